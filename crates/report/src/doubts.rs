@@ -3,7 +3,6 @@
 use oddball_learn::{Algorithm, Summary};
 
 use crate::data::{HUGE, Subject, median};
-use crate::study::Study;
 use crate::style::name;
 use crate::text::{counted, fixed, listed, short, some_of};
 
@@ -19,10 +18,9 @@ pub(crate) fn is_inverted(subject: &Subject) -> bool {
 }
 
 /// One line for each subject's channels, as the details are with its figures.
-pub(crate) fn of(study: &Study) -> Vec<String> {
-    let mut doubts = study.warnings.clone();
-    doubts.extend(study.summary().into_iter().flat_map(of_summary));
-    for subject in &study.subjects {
+pub(crate) fn of_subjects(all: &[Subject]) -> Vec<String> {
+    let mut doubts = Vec::new();
+    for subject in all {
         let flagged = (subject.channels.iter().map(|channel| &channel.name))
             .filter(|name| subject.is_flagged(name));
         let flagged = Vec::from_iter(flagged);
@@ -34,22 +32,22 @@ pub(crate) fn of(study: &Study) -> Vec<String> {
         let others = (subject.warnings.iter())
             .filter(|warning| !warning.channel.as_ref().is_some_and(is_shown))
             .map(ToString::to_string);
-        let all = of_signal(study, subject)
+        let own = of_signal(all, subject)
             .into_iter()
             .chain(channels)
             .chain(others);
-        doubts.extend(all.map(|doubt| format!("{}: {doubt}", subject.id)));
+        doubts.extend(own.map(|doubt| format!("{}: {doubt}", subject.id)));
     }
     doubts
 }
 
 /// The pool's own warnings, and what shows only beside the other subjects.
-pub(crate) fn of_subject(study: &Study, subject: &Subject) -> Vec<String> {
+pub(crate) fn of_subject(all: &[Subject], subject: &Subject) -> Vec<String> {
     let own = subject.warnings.iter().map(ToString::to_string);
-    of_signal(study, subject).into_iter().chain(own).collect()
+    of_signal(all, subject).into_iter().chain(own).collect()
 }
 
-fn of_signal(study: &Study, subject: &Subject) -> Vec<String> {
+fn of_signal(all: &[Subject], subject: &Subject) -> Vec<String> {
     let mut doubts = Vec::new();
     if let Some(r) = subject.likeness.filter(|_| is_inverted(subject)) {
         doubts.push(format!(
@@ -58,10 +56,7 @@ fn of_signal(study: &Study, subject: &Subject) -> Vec<String> {
             fixed(r.into(), 2)
         ));
     }
-    let peers = study
-        .subjects
-        .iter()
-        .filter(|other| other.headset == subject.headset);
+    let peers = all.iter().filter(|other| other.headset == subject.headset);
     let mut amplitudes: Vec<f32> = peers.map(Subject::usual_uv).collect();
     let (own, usual) = (subject.usual_uv(), median(&mut amplitudes));
     if amplitudes.len() >= 3 && (own > ODD_SCALE * usual || own < usual / ODD_SCALE) {
@@ -86,7 +81,7 @@ pub(crate) fn amplitude(uv: f32) -> String {
     short(format!("{uv:.2e}").parse().unwrap_or_default())
 }
 
-fn of_summary(summary: &Summary) -> Vec<String> {
+pub(crate) fn of_summary(summary: &Summary) -> Vec<String> {
     let mut doubts = Vec::new();
     let best = summary.ranking()[0];
     let interval = summary.aupc[&best].over_subjects.ci95;

@@ -7,6 +7,7 @@ mod data;
 mod doubts;
 mod error;
 mod figures;
+mod group;
 mod page;
 mod plot;
 mod study;

@@ -6,6 +6,7 @@ use serde_json::{Map, Value};
 use crate::data::{self, Subject};
 use crate::doubts;
 use crate::error::{Error, Result};
+use crate::group::grouped;
 
 /// What a report shows of one study. Its saved form leaves out the curves' [`Summary`]: after
 /// loading an evaluated study, call [`summarise`](Self::summarise) again.
@@ -81,7 +82,10 @@ impl Study {
 
     /// All that casts doubt on the result, as on the report's first screen.
     pub fn doubts(&self) -> Vec<String> {
-        doubts::of(self)
+        let mut doubts = self.warnings.clone();
+        doubts.extend(self.summary().into_iter().flat_map(doubts::of_summary));
+        doubts.extend(doubts::of_subjects(&self.subjects));
+        doubts
     }
 
     /// Each distinct set of the pools' settings, with the subjects that have it.
@@ -106,18 +110,4 @@ impl Study {
         }
         .map_err(Error::Inconsistent)
     }
-}
-
-/// The items under each distinct key, in the order of first appearance.
-pub(crate) fn grouped<K: PartialEq, T>(
-    pairs: impl IntoIterator<Item = (K, T)>,
-) -> Vec<(K, Vec<T>)> {
-    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
-    for (key, item) in pairs {
-        match groups.iter_mut().find(|(known, _)| *known == key) {
-            Some((_, items)) => items.push(item),
-            None => groups.push((key, vec![item])),
-        }
-    }
-    groups
 }

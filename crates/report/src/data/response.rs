@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::numbers::{binned, rounded};
 use super::sweep::Sweep;
-use crate::study::grouped;
+use crate::group::grouped;
 
 /// With fewer, the others' mean response is too much one person's.
 const FEWEST_TO_COMPARE: usize = 4;

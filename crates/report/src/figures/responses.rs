@@ -6,8 +6,9 @@ use super::{TIME, subject_frame, times_ms, widened};
 use crate::data::{Subject, Wave, extent, median};
 use crate::doubts::is_inverted;
 use crate::error::Result;
+use crate::group::grouped;
 use crate::plot::{Axis, Canvas, Frame, Key, Panel};
-use crate::study::{Study, grouped};
+use crate::study::Study;
 use crate::style::{ALERT, FAINT, INK, MUTED, SIGNAL, TARGET};
 use crate::text::fitted;
 

@@ -53,7 +53,9 @@ fn counts(study: &Study) -> Table {
             .chain([
                 doubts::amplitude(subject.usual_uv()),
                 or_missing(subject.likeness, |r| fixed(r.into(), 2)),
-                doubts::of_subject(study, subject).len().to_string(),
+                doubts::of_subject(&study.subjects, subject)
+                    .len()
+                    .to_string(),
             ])
             .collect()
     };
@@ -76,7 +78,10 @@ pub(super) fn subjects(study: &Study) -> Result<Vec<Block>> {
             figures::of_subject(subject)?,
         );
         let mut blocks = vec![Block::Heading(subject.id.clone())];
-        blocks.extend(Block::warnings(doubts::of_subject(study, subject)));
+        blocks.extend(Block::warnings(doubts::of_subject(
+            &study.subjects,
+            subject,
+        )));
         blocks.push(Block::figure(&name, Layout::Grid, panels, ""));
         Ok(blocks)
     };

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::blocks::{Block, Table};
-use crate::study::{Study, grouped};
+use crate::group::grouped;
+use crate::study::Study;
 use crate::text::listed;
 
 /// A value as a study file would have it, but without quotes.

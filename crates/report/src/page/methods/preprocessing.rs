@@ -3,8 +3,9 @@
 use serde_json::Value;
 
 use crate::data::Subject;
+use crate::group::grouped;
 use crate::page::provenance::plain;
-use crate::study::{Study, grouped};
+use crate::study::Study;
 use crate::text::{counted, listed, some_of};
 
 pub(super) fn paragraph(study: &Study) -> String {
