@@ -31,13 +31,13 @@ pub(crate) struct Look {
 }
 
 pub(crate) fn look(algorithm: Algorithm) -> Look {
-    let (name, colour, marker) = match algorithm.name() {
-        "bl1" => ("BL1", RGBColor(0x55, 0x55, 0x55), Marker::Down),
-        "bl2" => ("BL2", RGBColor(0xE6, 0x9F, 0x00), Marker::Up),
-        "war" => ("wAR", RGBColor(0x56, 0xB4, 0xE9), Marker::Square),
-        "astl" => ("ASTL", RGBColor(0x00, 0x72, 0xB2), Marker::Diamond),
-        "astl-plus" => ("ASTL-plus", RGBColor(0xD5, 0x5E, 0x00), Marker::Circle),
-        other => (other, RGBColor(0x00, 0x9E, 0x73), Marker::Ring),
+    let (name, colour, marker) = match algorithm {
+        Algorithm::Bl1 => ("BL1", RGBColor(0x55, 0x55, 0x55), Marker::Down),
+        Algorithm::Bl2 => ("BL2", RGBColor(0xE6, 0x9F, 0x00), Marker::Up),
+        Algorithm::War => ("wAR", RGBColor(0x56, 0xB4, 0xE9), Marker::Square),
+        Algorithm::Astl => ("ASTL", RGBColor(0x00, 0x72, 0xB2), Marker::Diamond),
+        Algorithm::AstlPlus => ("ASTL-plus", RGBColor(0xD5, 0x5E, 0x00), Marker::Circle),
+        other => (other.name(), RGBColor(0x00, 0x9E, 0x73), Marker::Ring),
     };
     Look {
         name,

@@ -10,7 +10,7 @@ use crate::study::Study;
 use crate::text::listed;
 
 /// A value as a study file would have it, but without quotes.
-pub(super) fn plain(value: &Value) -> String {
+fn plain(value: &Value) -> String {
     match value {
         Value::Null => "not set".into(),
         Value::String(text) => text.clone(),

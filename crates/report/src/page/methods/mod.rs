@@ -1,16 +1,15 @@
 //! The methods, in words made from the settings that were used.
 
+mod algorithms;
 mod preprocessing;
+mod recorded;
 
-use std::collections::BTreeSet;
-
-use oddball_learn::{Algorithm, Summary, SvmSettings};
-use serde_json::Value;
+use oddball_learn::Summary;
 
 use super::blocks::Block;
-use super::provenance::{self, plain};
+use super::provenance;
 use crate::study::{Setup, Study};
-use crate::text::{counted, listed};
+use crate::text::counted;
 
 /// Each reference, after the words by which the text cites it.
 const REFERENCES: [(&str, &str); 6] = [
@@ -52,7 +51,7 @@ pub(super) fn of(study: &Study) -> Vec<Block> {
     if let Some((setup, summary)) = study.setup.as_ref().zip(study.summary()) {
         paragraphs.extend([
             protocol(study, setup, summary),
-            algorithms(setup),
+            algorithms::paragraph(&setup.protocol.algorithms, &recorded::Learning::of(setup)),
             statistics(summary),
         ]);
     }
@@ -88,106 +87,6 @@ fn protocol(study: &Study, setup: &Setup, summary: &Summary) -> String {
         protocol.batch.min(protocol.max_labels),
         protocol.max_labels
     )
-}
-
-fn algorithms(setup: &Setup) -> String {
-    let (features, learning) = (&setup.settings["features"], &setup.settings["learning"]);
-    let used: BTreeSet<Algorithm> = setup.protocol.algorithms.iter().copied().collect();
-    let has = |names: &[&str]| {
-        used.iter()
-            .any(|algorithm| names.contains(&algorithm.name()))
-    };
-    let mut sentences: Vec<String> = used.iter().map(|&a| description(a, learning)).collect();
-    if has(&["bl1", "bl2", "war", "astl"]) {
-        sentences.push(format!(
-            "{} were up to {} principal components{}, fitted to the new subject's epochs without \
-             their labels and applied to all subjects.",
-            if has(&["astl-plus"]) {
-                "Except for ASTL-plus, the features"
-            } else {
-                "The features"
-            },
-            plain(&features["components"]),
-            if features["scale"] == true {
-                " scaled to [0, 1]"
-            } else {
-                ""
-            }
-        ));
-    }
-    if let Ok(svm) = serde_json::from_value::<SvmSettings>(learning["svm"].clone())
-        && has(&["bl1", "bl2"])
-    {
-        let caps = format!(
-            ", tuning on at most {} epochs and training on at most {}",
-            svm.tuning_epochs, svm.training_epochs
-        );
-        sentences.push(format!(
-            "The SVMs were class-weighted with an RBF kernel; C ({}) and γ ({}) were chosen by \
-             cross-validation in up to {} folds{}.",
-            plain(&svm.c_grid().into()),
-            plain(&svm.gamma_grid().into()),
-            svm.folds,
-            if learning["svm"]["search"] == "coarse" {
-                &caps
-            } else {
-                ""
-            }
-        ));
-    }
-    if has(&["war", "astl"]) {
-        let of = |key: &str| plain(&learning["war"][key]);
-        let kernel = match of("kernel").as_str() {
-            "rbf" => format!("an RBF kernel (γ = {})", of("gamma")),
-            other => format!("a {other} kernel"),
-        };
-        sentences.push(format!(
-            "Weighted adaptation regularisation (Wu, 2017b) had {kernel}, a weight of {} for the \
-             new subject, σ = {} and λ = {}, and took its first pseudo labels from {}.",
-            of("w_t"),
-            of("sigma"),
-            of("lambda"),
-            if of("first_labels") == "svm" {
-                "an SVM"
-            } else {
-                "a solution without them"
-            }
-        ));
-    }
-    sentences.join(" ")
-}
-
-fn description(algorithm: Algorithm, learning: &Value) -> String {
-    match algorithm.name() {
-        "bl1" => "BL1 was a support vector machine (SVM) trained on the pooled labelled subjects, \
-                  and never updated."
-            .into(),
-        "bl2" => {
-            "BL2 was an SVM trained on randomly chosen epochs of the new subject alone.".into()
-        }
-        "war" => "wAR combined a weighted adaptation regularisation classifier from each labelled \
-                  subject, and asked for labels at random."
-            .into(),
-        "astl" => "ASTL (Wu, 2017a) fused adapted classifiers from the labelled and the \
-                   unlabelled subjects by the spectral meta-learner (Parisi et al., 2014), and \
-                   asked for the labels that it was least sure of."
-            .into(),
-        "astl-plus" => {
-            let settings = learning["plus"].as_object().into_iter().flatten();
-            let off = listed(settings.filter(|(_, on)| **on == false).map(|(key, _)| key));
-            format!(
-                "ASTL-plus is oddball's own method, not from Wu (2017a): a Bayesian linear \
-                 discriminant on each subject's whitened epochs, with a prior from the other \
-                 subjects{}.",
-                if off.is_empty() {
-                    off
-                } else {
-                    format!(", here with {off} turned off")
-                }
-            )
-        }
-        other => format!("For {other}, see oddball's manual."),
-    }
 }
 
 fn statistics(summary: &Summary) -> String {

@@ -1,10 +1,10 @@
 //! From recordings to epochs, as each pool records it.
 
-use serde_json::Value;
+use oddball_preprocess::{BadChannels, Baseline, Filter, Reference};
 
+use super::recorded::Preprocessing;
 use crate::data::Subject;
 use crate::group::grouped;
-use crate::page::provenance::plain;
 use crate::study::Study;
 use crate::text::{counted, listed, some_of};
 
@@ -17,20 +17,14 @@ pub(super) fn paragraph(study: &Study) -> String {
         })
         .collect();
     let bad = study.subjects.iter().filter_map(|subject| {
-        let channels = subject
-            .settings
-            .get("bad_channels")?
-            .as_array()
-            .filter(|all| !all.is_empty())?;
-        let action = match subject.settings.get("preprocess")?["bad_channel_action"].as_str()? {
-            "repair" => "rebuilt by spherical splines",
-            "zero" => "set to zero",
+        let recorded = Preprocessing::of(subject);
+        let channels = Some(recorded.bad_channels).filter(|all| !all.is_empty())?;
+        let action = match recorded.settings?.bad_channel_action {
+            BadChannels::Repair => "rebuilt by spherical splines",
+            BadChannels::Zero => "set to zero",
             _ => "kept, but left out of the reference",
         };
-        Some((
-            action,
-            format!("{} of {}", listed(channels.iter().map(plain)), subject.id),
-        ))
+        Some((action, format!("{} of {}", listed(channels), subject.id)))
     });
     for (action, channels) in grouped(bad) {
         sentences.push(format!(
@@ -48,56 +42,45 @@ fn steps(subject: &Subject) -> String {
         subject.headset,
         counted(subject.channels.len(), "channel")
     );
-    let Some(settings) = subject.settings.get("preprocess") else {
+    let recorded = Preprocessing::of(subject);
+    let Some(settings) = recorded.settings else {
         return format!("{eeg} came as epochs that do not record how they were made.");
     };
-    let of = |key: &str| plain(&settings[key]);
-    let span = |key: &str| {
-        format!(
-            "{} to {}",
-            plain(&settings[key][0]),
-            plain(&settings[key][1])
-        )
+    let span = |[from, to]: [f64; 2]| format!("{from} to {to}");
+    let band = match settings.band_hz {
+        [0.0, high] => format!("low-pass filtered at {high} Hz"),
+        band => format!("band-pass filtered from {} Hz", span(band)),
     };
-    let given = |key: &str| settings[key].as_f64().filter(|&value| value != 0.0);
-    let band = match settings["band_hz"][0].as_f64() {
-        Some(0.0) => format!("low-pass filtered at {} Hz", plain(&settings["band_hz"][1])),
-        _ => format!("band-pass filtered from {} Hz", span("band_hz")),
-    };
-    let filter = match of("filter").as_str() {
-        "fir" => "Hamming-window FIR".into(),
-        "butterworth" => format!(
+    let filter = match settings.filter {
+        Filter::Fir => "Hamming-window FIR".into(),
+        Filter::Butterworth => format!(
             "Butterworth of order {}, run both ways",
-            of("butterworth_order")
+            settings.butterworth_order
         ),
-        other => other.into(),
+        other => format!("{other:?}"),
     };
     let continuous = [
         Some(format!("{band} (zero-phase {filter})")),
-        given("notch_hz").map(|hz| format!("notch filtered at {hz} Hz")),
-        Some(format!("resampled to {} Hz", of("rate_hz"))),
-        Some(match settings["reference"].as_str() {
-            Some("average") => "referenced to the average".into(),
-            Some(_) => "left on its recorded reference".into(),
-            None => format!("referenced to {}", of("reference")),
+        (settings.notch_hz).map(|hz| format!("notch filtered at {hz} Hz")),
+        Some(format!("resampled to {} Hz", settings.rate_hz)),
+        Some(match &settings.reference {
+            Reference::Average => "referenced to the average".into(),
+            Reference::Channels(names) => format!("referenced to {}", names.join(", ")),
+            _ => "left on its recorded reference".into(),
         }),
     ];
-    let delay =
-        given("trigger_delay_s").map(|s| format!(", taken to appear {s} s after its marker"));
-    let baseline = match settings["baseline"].as_str() {
-        Some("epoch") => "each channel's mean over the epoch".into(),
-        Some(_) => "no baseline".into(),
-        None => format!("each channel's mean from {} s", span("baseline")),
+    let delay = (Some(settings.trigger_delay_s).filter(|&s| s != 0.0))
+        .map(|s| format!(", taken to appear {s} s after its marker"));
+    let baseline = match settings.baseline {
+        Baseline::Epoch => "each channel's mean over the epoch".into(),
+        Baseline::Window(ends) => format!("each channel's mean from {} s", span(ends)),
+        _ => "no baseline".into(),
     };
-    let has_responses = subject
-        .settings
-        .get("responses")
-        .is_some_and(Value::is_object);
     let drops = [
-        has_responses
-            .then(|| "the button press was wrong or missing (in recordings with presses)".into()),
-        given("reject_uv").map(|uv| format!("a channel spanned more than {uv} µV")),
-        (settings["reject_interpolated"].as_f64()).map(|share| {
+        (recorded.responses)
+            .map(|_| "the button press was wrong or missing (in recordings with presses)".into()),
+        (settings.reject_uv).map(|uv| format!("a channel spanned more than {uv} µV")),
+        (settings.reject_interpolated).map(|share| {
             format!("the headset had filled in a share of over {share} of the samples")
         }),
     ];
@@ -107,7 +90,7 @@ fn steps(subject: &Subject) -> String {
          was subtracted.{}",
         listed(continuous.into_iter().flatten()),
         subject.pool_version,
-        span("epoch_s"),
+        span(settings.epoch_s),
         delay.unwrap_or_default(),
         if drops.is_empty() {
             drops
