@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::draft::Draft;
-use crate::error::list;
-use crate::file::{entries, folder_of, name_of};
 use crate::text::Table;
+use crate::types::error::list;
+use crate::types::file::{entries, folder_of, name_of};
 use crate::{Error, Result, canonical_name};
 
 /// One `sub-` folder.

@@ -15,39 +15,26 @@
 //!
 //! What a reader has to assume goes into [`Recording::warnings`]. What it cannot know is an [`Error`].
 
+// The layers, from the bottom. Each imports only from those before it:
+// types, text, draft, vendors, formats, bids, events, and on top headsets and open.
 pub mod bids;
 pub mod text;
 
-mod abm;
-mod biosemi;
-mod brainvision;
-mod channel;
-mod classify;
-mod clock;
-mod csv;
-mod datetime;
 mod draft;
-mod edf;
-mod emotiv;
-mod error;
-mod event;
 mod events;
-mod file;
-mod headset;
-mod limits;
-mod names;
-mod pick;
-mod recording;
-mod samples;
-mod sniff;
-mod timeline;
-mod trigger;
-mod units;
+mod formats;
+mod headsets;
+mod open;
+mod types;
+mod vendors;
 
-pub use channel::{Channel, Kind};
-pub use error::{Error, Result};
-pub use event::Event;
-pub use headset::{CsvLayout, Headset};
-pub use names::canonical_name;
-pub use recording::{Format, OpenOptions, Recording};
-pub use samples::{Block, ChannelStatistics};
+pub use types::block::Block;
+pub use types::channel::{Channel, Kind};
+pub use types::error::{Error, Result};
+pub use types::event::Event;
+pub use types::format::Format;
+pub use types::headset::{CsvLayout, Headset};
+pub use types::names::canonical_name;
+pub use types::options::OpenOptions;
+pub use types::recording::Recording;
+pub use types::samples::ChannelStatistics;

@@ -7,10 +7,10 @@ use super::columns;
 use super::table::{Meaning, add_at_sample};
 use crate::Result;
 use crate::draft::Draft;
-use crate::file::name_of;
-use crate::names::squashed;
-use crate::recording::Vendor;
 use crate::text::{Row, Table};
+use crate::types::file::name_of;
+use crate::types::format::Vendor;
+use crate::types::names::squashed;
 
 const COLUMNS: usize = 9;
 const CODE: usize = 5;

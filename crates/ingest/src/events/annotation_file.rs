@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use crate::draft::Draft;
-use crate::file::name_of;
-use crate::{OpenOptions, Result, edf};
+use crate::formats::edf;
+use crate::types::file::name_of;
+use crate::{OpenOptions, Result};
 
 pub(super) fn read(path: &Path, draft: &mut Draft) -> Result<()> {
     let mut side = edf::open(path, &OpenOptions::default())?;

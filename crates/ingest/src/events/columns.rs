@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::error::{excerpt, list};
-use crate::names::electrode;
 use crate::text::{self, Table};
+use crate::types::error::{excerpt, list};
+use crate::types::names::electrode;
 use crate::{Error, Result};
 
 pub(super) const SECONDS: [&str; 14] = [

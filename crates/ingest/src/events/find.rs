@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use super::columns;
 use crate::bids;
 use crate::draft::Draft;
-use crate::error::list;
-use crate::file::{Input, entries, folder_of, name_of};
 use crate::text::{self, Table};
+use crate::types::error::list;
+use crate::types::file::{Input, entries, folder_of, name_of};
 
 /// What follows the recording's name and one of `_`, `.`, `-` or a space; in order of preference.
 const ENDINGS: [&str; 8] = [

@@ -7,8 +7,8 @@ use super::columns;
 use super::table::Meaning;
 use crate::Result;
 use crate::draft::Draft;
-use crate::file::name_of;
 use crate::text::{Row, Table};
+use crate::types::file::name_of;
 
 /// Timestamps above this are Unix time; those of an EDF export count from the recording's start.
 const UNIX_S: f64 = 1e8;

@@ -10,10 +10,11 @@ mod table;
 use std::path::Path;
 
 use crate::draft::Draft;
-use crate::error::excerpt;
-use crate::file::{Input, folder_of, name_of};
+use crate::formats::{brainvision, edf};
 use crate::text::{self, Table};
-use crate::{Error, OpenOptions, Result, bids, brainvision, edf};
+use crate::types::error::excerpt;
+use crate::types::file::{Input, folder_of, name_of};
+use crate::{Error, OpenOptions, Result, bids};
 
 /// Reads the events file that is given or found, whose events replace the recording's own.
 pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
@@ -104,7 +105,12 @@ pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
 }
 
 /// Refuses an events table that was given as a recording, from its first lines.
-pub(crate) fn refuse_as_recording(path: &Path, head: &str) -> Result<()> {
+pub(crate) fn refuse_as_recording(path: &Path) -> Result<()> {
+    let lines: Vec<String> = text::first_lines(path)?
+        .into_iter()
+        .map(|(_, line)| line)
+        .collect();
+    let head = &lines.join("\n");
     let has_header = |is_header: &dyn Fn(&[String]) -> bool| {
         !matches!(Table::parse(path, head, is_header), Ok(None))
     };

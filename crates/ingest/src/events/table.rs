@@ -6,12 +6,13 @@ use super::columns::{
     self, KEYS, LABELS, MILLISECONDS, SAMPLES, SECONDS, STIMULI, TIMESTAMPS, VALUES,
 };
 use crate::draft::Draft;
-use crate::error::list;
-use crate::file::name_of;
-use crate::names::squashed;
+use crate::draft::timeline::Timeline;
 use crate::text::{self, Row, Table};
-use crate::timeline::Timeline;
-use crate::{Error, Event, Format, Result, datetime};
+use crate::types::datetime;
+use crate::types::error::list;
+use crate::types::file::name_of;
+use crate::types::names::squashed;
+use crate::{Error, Event, Format, Result};
 
 /// No recording lasts this many seconds, so a larger time is a date.
 const ABSOLUTE_S: f64 = 1e8;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::units;
+use crate::types::units;
 
 /// In order of precedence: a comma may also be a decimal mark, and a space may be mere padding.
 pub(crate) const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];

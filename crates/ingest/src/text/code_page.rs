@@ -4,11 +4,10 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::encoding::utf_16;
-use crate::file::{Input, name_of};
-use crate::limits::MAX_TEXT_BYTES;
+use crate::types::file::{Input, name_of};
+use crate::types::limits::MAX_TEXT_BYTES;
 
 /// The detector is slow, and learns nothing more after this much.
 const DETECTED_BYTES: usize = 64 << 10;
@@ -75,4 +74,22 @@ pub(crate) fn decode_bytes(bytes: &[u8]) -> Cow<'_, str> {
         ]
     });
     parts.collect::<String>().into()
+}
+
+/// The byte order of UTF-16, from its mark or from the NULs that it puts into mostly ASCII text.
+pub(super) fn utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = bytes[..bytes.len().min(1024)].as_chunks::<2>().0;
+    let mostly = |at: usize| {
+        2 * pairs
+            .iter()
+            .filter(|pair| pair[at] == 0 && pair[1 - at] != 0)
+            .count()
+            > pairs.len()
+    };
+    match bytes {
+        [0xFF, 0xFE, ..] => Some(UTF_16LE),
+        [0xFE, 0xFF, ..] => Some(UTF_16BE),
+        _ if mostly(1) => Some(UTF_16LE),
+        _ => mostly(0).then_some(UTF_16BE),
+    }
 }

@@ -3,13 +3,13 @@
 use std::io::{BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::code_page::decode_bytes;
-use crate::file::Input;
-use crate::limits::{MAX_LINE_BYTES, MAX_TEXT_BYTES};
-use crate::{Error, Result, sniff};
+use super::code_page::{decode_bytes, utf_16};
+use crate::types::file::Input;
+use crate::types::foreign::refuse_foreign;
+use crate::types::limits::{MAX_LINE_BYTES, MAX_TEXT_BYTES};
+use crate::{Error, Result};
 
 /// Reads a text file, with `\n` ending its lines.
 ///
@@ -32,7 +32,7 @@ pub fn read(path: &Path) -> Result<String> {
         ));
     }
     let bytes = input.head(input.len as usize)?;
-    sniff::refuse_foreign(path, &bytes)?;
+    refuse_foreign(path, &bytes)?;
     decode(&bytes).ok_or_else(|| {
         Error::new(
             path,
@@ -40,24 +40,6 @@ pub fn read(path: &Path) -> Result<String> {
             "Check that it is the file you mean, and save it as UTF-8.",
         )
     })
-}
-
-/// The byte order of UTF-16, from its mark or from the NULs that it puts into mostly ASCII text.
-pub(super) fn utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let pairs = bytes[..bytes.len().min(1024)].as_chunks::<2>().0;
-    let mostly = |at: usize| {
-        2 * pairs
-            .iter()
-            .filter(|pair| pair[at] == 0 && pair[1 - at] != 0)
-            .count()
-            > pairs.len()
-    };
-    match bytes {
-        [0xFF, 0xFE, ..] => Some(UTF_16LE),
-        [0xFE, 0xFF, ..] => Some(UTF_16BE),
-        _ if mostly(1) => Some(UTF_16LE),
-        _ => mostly(0).then_some(UTF_16BE),
-    }
 }
 
 /// A line without the marks that joining files, DOS and preallocation leave at its ends.
@@ -162,4 +144,23 @@ impl<'a> Lines<'a> {
     pub fn line(&self) -> &str {
         &self.line
     }
+}
+
+/// The first lines of a file that are not blank, each with its number: enough to see its layout by.
+pub(crate) fn first_lines(path: &Path) -> Result<Vec<(usize, String)>> {
+    const SAMPLED_LINES: usize = 300;
+    const SAMPLED_BYTES: usize = 1 << 20;
+
+    let mut lines = Lines::open(path)?;
+    let (mut texts, mut bytes) = (Vec::new(), 0);
+    while texts.len() < SAMPLED_LINES && bytes < SAMPLED_BYTES && lines.advance()? {
+        if !lines.line().trim().is_empty() {
+            bytes += lines.line().len();
+            texts.push((
+                lines.number,
+                lines.line().trim_start_matches(' ').to_owned(),
+            ));
+        }
+    }
+    Ok(texts)
 }

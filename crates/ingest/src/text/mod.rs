@@ -21,6 +21,6 @@ pub use toml_file::read_toml;
 
 pub(crate) use cells::{Cells, SEPARATORS, is_title, is_unit_row, split};
 pub(crate) use code_page::decode_bytes;
-pub(crate) use encoding::{Lines, decode};
+pub(crate) use encoding::{Lines, decode, first_lines};
 pub(crate) use number::{Decimals, Fault, is_missing};
 pub(crate) use table::widest_row;

@@ -1,6 +1,6 @@
 //! Numbers with either decimal mark. `1,234` is settled by the file's other numbers, or refused.
 
-use crate::error::excerpt;
+use crate::types::error::excerpt;
 
 /// What a file's unambiguous numbers show of its decimal mark.
 #[derive(Debug, Clone, Copy, Default)]

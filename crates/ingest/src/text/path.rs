@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use crate::file::{entries, name_of};
+use crate::types::file::{entries, name_of};
 
 /// The file that `written` means, in a text file that lies in `base_dir`.
 ///

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::cells::{Cells, SEPARATORS, is_title, is_unit_row, split};
 use super::number::{Decimals, is_missing};
-use crate::error::{excerpt, list};
-use crate::limits::{MAX_CELLS, MAX_CHANNELS, MAX_EVENTS};
-use crate::names::squashed;
+use crate::types::error::{excerpt, list};
+use crate::types::limits::{MAX_CELLS, MAX_CHANNELS, MAX_EVENTS};
+use crate::types::names::squashed;
 use crate::{Error, Result};
 
 /// The header must be among this many lines that are not blank.

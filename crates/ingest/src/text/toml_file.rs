@@ -6,8 +6,8 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 
 use super::toml_repair::{fold, repair};
-use crate::error::{excerpt, list};
-use crate::limits::MAX_TOML_BYTES;
+use crate::types::error::{excerpt, list};
+use crate::types::limits::MAX_TOML_BYTES;
 use crate::{Error, Result};
 
 /// Keys and choices that are respelled in one file, at the most.

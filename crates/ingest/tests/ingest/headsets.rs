@@ -8,8 +8,9 @@ use crate::support::edf::{Edf, signal};
 use crate::support::{Folder, assert_refused};
 
 #[test]
-fn the_built_in_headsets_are_those_of_the_configs_folder() {
-    let configs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../configs/headsets");
+fn the_built_in_headsets_are_valid_headset_files() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let configs = root.join("../../configs/headsets");
     for (name, channels) in Headset::BUILTIN.iter().zip([21, 9, 14]) {
         let built_in = Headset::builtin(&name.to_uppercase()).unwrap();
         assert_eq!(
@@ -17,7 +18,7 @@ fn the_built_in_headsets_are_those_of_the_configs_folder() {
             (*name, channels)
         );
         assert_eq!(
-            Headset::load(&configs.join(format!("{name}.toml"))).unwrap(),
+            Headset::load(&root.join(format!("headsets/{name}.toml"))).unwrap(),
             built_in
         );
     }

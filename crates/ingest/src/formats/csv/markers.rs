@@ -1,0 +1,106 @@
+//! The marker column of a CSV recording, which may hold codes or text.
+
+use super::layout::Layout;
+use super::rows::Row;
+use super::{is_blank, may_hold_markers};
+use crate::draft::Draft;
+use crate::draft::trigger::{self, Levels, Signalling, Wiring};
+use crate::types::error::{excerpt, list};
+use crate::types::limits::MAX_EVENTS;
+use crate::types::names::squashed;
+use crate::{Channel, Error, Kind, Result};
+
+pub(super) struct Markers {
+    column: usize,
+    codes: Levels,
+    texts: Vec<(usize, String)>,
+    /// The last row's text. One that is held over several rows is one event.
+    held: String,
+}
+
+impl Markers {
+    /// The column that the headset names, or else the first with a usual name that is not `taken`.
+    pub fn find(
+        layout: &Layout,
+        channels: &mut [Channel],
+        chosen: Option<&str>,
+        taken: &[usize],
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Self>> {
+        let fits = |channel: &Channel| {
+            chosen.map_or(may_hold_markers(channel), |key| {
+                squashed(&channel.label) == key
+            })
+        };
+        let mut found: Vec<usize> = (0..channels.len())
+            .filter(|&column| fits(&channels[column]))
+            .collect();
+        if found.is_empty() && chosen.is_some_and(|key| key != "annotations") {
+            let cause = format!(
+                "it has no column that the headset's marker_channel names. It has {}",
+                list(&layout.columns)
+            );
+            return Err(Error::new(&layout.data.path, cause, "Name one of those."));
+        }
+        found.retain(|column| !taken.contains(column));
+        // In a CSV file, Status is as likely the device's state as its trigger lines.
+        found.sort_by_key(|&c| {
+            (
+                channels[c].kind != Kind::Trigger,
+                squashed(&channels[c].label) == "status",
+            )
+        });
+        let Some(&column) = found.first() else {
+            return Ok(None);
+        };
+        if found.len() > 1 {
+            warnings.push(format!(
+                "markers are taken from the column {}, not from {}. Set marker_channel in a headset file to choose",
+                excerpt(&channels[column].label),
+                list(found[1..].iter().map(|&other| &channels[other].label))
+            ));
+        }
+        (channels[column].kind, channels[column].scale_uv) = (Kind::Trigger, None);
+        Ok(Some(Self {
+            column,
+            codes: Levels::default(),
+            texts: Vec::new(),
+            held: String::new(),
+        }))
+    }
+
+    pub fn push(&mut self, row: &Row) {
+        let cell = row.cell(self.column);
+        let code = if is_blank(cell) {
+            Some(0.0)
+        } else {
+            row.parse(self.column)
+                .ok()
+                .filter(|code| code.fract() == 0.0)
+        };
+        if code.is_some() {
+            self.held.clear();
+        } else if cell != self.held && self.texts.len() <= MAX_EVENTS {
+            self.texts.push((self.codes.len(), cell.to_owned()));
+            cell.clone_into(&mut self.held);
+        }
+        self.codes.push(code.unwrap_or(0.0) as i64, 1);
+    }
+
+    pub fn finish(self, wiring: Wiring, draft: &mut Draft) -> Result<()> {
+        let label = excerpt(&draft.recording.channels[self.column].label);
+        if self.codes.overflowed() {
+            let cause = format!("the marker column {label} changes more than {MAX_EVENTS} times");
+            return Err(Error::new(
+                &draft.recording.path,
+                cause,
+                "Set marker_channel in a headset file to the column that holds the markers.",
+            ));
+        }
+        trigger::add_events(&label, &self.codes, None, Signalling::Codes, wiring, draft);
+        self.texts
+            .into_iter()
+            .for_each(|(sample, text)| draft.add_at_sample(sample, text));
+        Ok(())
+    }
+}

@@ -1,0 +1,213 @@
+//! Recordings with a row of text for each sample: Emotiv's two layouts, and any other.
+
+mod layout;
+mod markers;
+mod rate;
+mod rows;
+
+use std::path::Path;
+
+pub(crate) use rows::Data;
+
+use crate::draft::Draft;
+use crate::draft::clock::Clock;
+use crate::draft::trigger::Wiring;
+use crate::types::datetime;
+use crate::types::error::{excerpt, list};
+use crate::types::format::Vendor;
+use crate::types::names::{electrode, squashed};
+use crate::vendors::{classify, emotiv};
+use crate::{Channel, Error, Format, Kind, OpenOptions, Result, text};
+use layout::Layout;
+use markers::Markers;
+
+pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
+    let headset = options.headset.as_ref();
+    let layout = Layout::find(path, headset)?;
+    let mut warnings = Vec::new();
+    let time = time_columns(&layout, options)?;
+    let mut channels = channels(&layout, time);
+    let from_emotiv = layout.format != Format::Csv || emotiv::has_signature(&channels);
+    if from_emotiv {
+        let unstated = channels
+            .iter_mut()
+            .filter(|channel| channel.unit.is_empty());
+        unstated.for_each(|channel| channel.unit = "uV".into());
+    }
+    classify::channels(&mut channels, headset, from_emotiv, &mut warnings);
+    if !channels.iter().any(Channel::is_voltage) {
+        let cause = format!(
+            "none of its columns is EEG. It has {}",
+            list(&layout.columns)
+        );
+        return Err(Error::new(
+            path,
+            cause,
+            "Give the recording of the EEG, or list its columns as the channels of a headset file.",
+        ));
+    }
+    let chosen = headset
+        .and_then(|h| h.marker_channel.as_deref())
+        .map(squashed);
+    let mut tracks =
+        from_emotiv.then(|| emotiv::Tracks::new(&channels, 0.0, chosen.as_deref()).without_clock());
+    let tracked = tracks
+        .as_ref()
+        .map_or(Vec::new(), |tracks| tracks.channels.clone());
+    let mut markers = Markers::find(
+        &layout,
+        &mut channels,
+        chosen.as_deref(),
+        &tracked,
+        &mut warnings,
+    )?;
+
+    let stated_hz = layout.rate_hz.or(headset.and_then(|h| h.rate_hz));
+    let mut clock = Clock::new(stated_hz);
+    let mut values = vec![0.0; tracked.len()];
+    let mut data = layout.data.clone();
+    // For each voltage, the first line where it has no number.
+    let mut holes: Vec<(usize, Option<usize>)> = (0..channels.len())
+        .filter(|&c| channels[c].is_voltage())
+        .map(|c| (c, None))
+        .collect();
+    let extent = data.scan(&mut |row| {
+        for (column, line) in holes.iter_mut().filter(|(_, line)| line.is_none()) {
+            *line = (!row.has_number(*column)).then_some(row.line);
+        }
+        if let Some((column, milliseconds)) = time {
+            let stamp = datetime::parse(row.cell(column)).map_or_else(|| row.number(column), Ok);
+            let fraction = milliseconds.map_or(Ok(0.0), |column| row.number(column));
+            clock.push(stamp? + fraction? / 1e3);
+        }
+        if let Some(tracks) = &mut tracks {
+            for (value, &column) in values.iter_mut().zip(&tracked) {
+                *value = if is_blank(row.cell(column)) {
+                    f64::NAN
+                } else {
+                    row.number(column)?
+                };
+            }
+            tracks.push(&values);
+        }
+        if let Some(markers) = &mut markers {
+            markers.push(row);
+        }
+        Ok(())
+    })?;
+    data.samples = Some(extent.rows);
+    if extent.rows == 0 {
+        return Err(Error::new(
+            path,
+            "it has a header but no samples",
+            "Export the recording again.",
+        ));
+    }
+    let holes: Vec<String> = holes
+        .iter()
+        .filter_map(|&(c, line)| Some(format!("{} (line {})", channels[c].label, line?)))
+        .collect();
+    if !holes.is_empty() {
+        warnings.push(format!(
+            "there are cells with no number in {}, so those channels cannot be used",
+            list(holes)
+        ));
+    }
+    if let Some(line) = extent.cut_line {
+        warnings.push(format!(
+            "it is cut off in its last row, line {line}, which is left out"
+        ));
+    }
+
+    let mut draft = Draft::new(path, layout.format, channels, data);
+    draft.recording.vendor = from_emotiv.then_some(Vendor::Emotiv);
+    draft.recording.warnings = warnings;
+    draft.recording.boundaries = extent.joins;
+    let clock = time.map(|(column, _)| (layout.columns[column].as_str(), clock));
+    rate::settle(
+        &layout,
+        headset.and_then(|h| h.rate_hz),
+        clock,
+        extent.rows,
+        &mut draft,
+    )?;
+    let rate_hz = draft.recording.rate_hz;
+    draft
+        .recording
+        .channels
+        .iter_mut()
+        .for_each(|channel| channel.rate_hz = rate_hz);
+    if let Some(tracks) = tracks {
+        tracks.finish(Wiring::of(options), &mut draft);
+    }
+    if let Some(markers) = markers {
+        markers.finish(Wiring::of(options), &mut draft)?;
+        draft.warn_of_encoding(path);
+    }
+    Ok(draft)
+}
+
+/// Whether a cell of a sparse column, such as the markers, holds nothing.
+fn is_blank(cell: &str) -> bool {
+    text::is_missing(cell) || cell.eq_ignore_ascii_case("nan") || cell.eq_ignore_ascii_case("none")
+}
+
+/// The column of timestamps, and TestBench's separate column of milliseconds.
+fn time_columns(layout: &Layout, options: &OpenOptions) -> Result<Option<(usize, Option<usize>)>> {
+    let keys: Vec<String> = layout
+        .columns
+        .iter()
+        .map(|column| squashed(column))
+        .collect();
+    let named = options
+        .headset
+        .as_ref()
+        .and_then(|h| h.csv.as_ref()?.time_column.as_deref());
+    let column = match named.map(squashed) {
+        Some(key) if key == "none" => None,
+        Some(key) => Some(keys.iter().position(|found| *found == key).ok_or_else(|| {
+            let name = excerpt(named.unwrap_or_default());
+            let cause = format!(
+                "it has no column {name}, the headset's time_column. It has {}",
+                list(&layout.columns)
+            );
+            Error::new(&layout.data.path, cause, "Name one of those, or \"none\".")
+        })?),
+        None => (0..keys.len()).find(|&column| {
+            let key = keys[column].as_str();
+            let likely = key.starts_with("time")
+                || key.ends_with("timestamp")
+                || matches!(key, "t" | "seconds" | "unixtime");
+            likely && layout.numeric[column]
+        }),
+    };
+    let milliseconds = keys.iter().position(|key| key == "timestampms");
+    Ok(column.map(|column| {
+        (
+            column,
+            milliseconds.filter(|_| keys[column] == "timestamps"),
+        )
+    }))
+}
+
+fn channels(layout: &Layout, time: Option<(usize, Option<usize>)>) -> Vec<Channel> {
+    let channel = |(column, label): (usize, &String)| {
+        let unit = match layout.unit_of(column) {
+            _ if time.is_some_and(|(time, _)| time == column) => "time",
+            "" if !layout.numeric[column] && electrode(label).is_none() => "text",
+            unit => unit,
+        };
+        Channel::new(label, unit, 0.0)
+    };
+    layout.columns.iter().enumerate().map(channel).collect()
+}
+
+/// Whether a column could hold markers, though its name is not one that EDF signals have.
+fn may_hold_markers(channel: &Channel) -> bool {
+    let key = squashed(&channel.label);
+    channel.kind == Kind::Trigger
+        || matches!(
+            key.as_str(),
+            "label" | "labels" | "annotation" | "annotations" | "trialtype"
+        )
+}

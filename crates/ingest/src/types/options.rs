@@ -1,0 +1,24 @@
+//! What a caller says about a recording before it is read.
+
+use std::path::PathBuf;
+
+use crate::Headset;
+
+/// How to read a recording. The trigger settings override the headset's.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct OpenOptions {
+    /// Supplies aliases, the marker source, and what the file itself does not state.
+    pub headset: Option<Headset>,
+    /// A table or EDF+ file of events, instead of any that is found beside the recording.
+    pub events_file: Option<PathBuf>,
+    /// The column of the events table that holds the labels.
+    pub events_column: Option<String>,
+    /// The trigger lines that carry stimulus codes.
+    pub trigger_mask: Option<u32>,
+    /// The trigger lines that carry buttons. They are decoded apart from the others, and an
+    /// event's label is the word AND this mask, unshifted.
+    pub response_mask: Option<u32>,
+    /// Whether the lines rest high, and a code pulls them low.
+    pub trigger_inverted: Option<bool>,
+}

@@ -1,0 +1,45 @@
+//! A recording's header and events.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::block::Source;
+use super::format::Vendor;
+use crate::{Channel, Event, Format};
+
+/// An opened recording. It holds no EEG: [`Recording::stream`] reads that from the file.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Recording {
+    /// As it was given; for BrainVision, the header.
+    pub path: PathBuf,
+    /// As told from the content.
+    pub format: Format,
+    /// The EEG's rate; 0 for a file of annotations alone.
+    pub rate_hz: f64,
+    /// Stored samples of one EEG channel; 0 for a file of annotations alone.
+    pub samples: usize,
+    /// In file order.
+    pub channels: Vec<Channel>,
+    /// In time order.
+    pub events: Vec<Event>,
+    /// Markers that lie outside the recording or inside a gap.
+    pub unplaced: Vec<Event>,
+    /// The first sample after each pause or gap, in order.
+    pub boundaries: Vec<usize>,
+    /// Samples that the recording software made up, in order.
+    pub interpolated: Vec<Range<usize>>,
+    /// The [`Channel::name`]s that a BIDS `channels.tsv` marks as bad.
+    pub bad_channels: Vec<String>,
+    /// What was assumed, repaired or left out. They do not name the recording.
+    pub warnings: Vec<String>,
+    /// Every file that was read, the recording first.
+    pub files: Vec<PathBuf>,
+    /// Whether the header says that `oddball simulate` wrote it.
+    pub simulated: bool,
+    /// The folder that [`Event::stim_file`] is relative to.
+    pub stimulus_dir: Option<PathBuf>,
+    pub(crate) vendor: Option<Vendor>,
+    pub(crate) source: Arc<dyn Source>,
+}

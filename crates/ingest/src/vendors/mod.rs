@@ -1,0 +1,6 @@
+//! What each maker's files mean, whichever format they are in, and from that what each channel measures.
+
+pub(crate) mod abm;
+pub(crate) mod biosemi;
+pub(crate) mod classify;
+pub(crate) mod emotiv;
