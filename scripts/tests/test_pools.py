@@ -18,6 +18,8 @@ def test_h5py_reads_the_documented_layout(simulated):
     with h5py.File(simulated / "pools" / "s01.h5") as pool:
         count = len(pool["labels"])
         assert (pool["epochs"].shape, pool["epochs"].dtype) == ((count, 14, 45), np.float32)
+        assert (pool["reference"].shape, pool["reference"].dtype) == ((count, 45), np.float32)
+        assert np.abs(pool["reference"][:].mean(1)).max() < 1e-3 < pool["reference"][:].std()
         assert (pool["labels"].dtype, set(pool["labels"][:])) == (np.int8, {0, 1})
         assert pool["channels"].asstr()[:2].tolist() == ["AF3", "F7"]
         assert np.array_equal(pool["times"], np.arange(45) / 64)
@@ -27,7 +29,7 @@ def test_h5py_reads_the_documented_layout(simulated):
         assert set(pool["dropped/reason"].asstr()) <= {"wrong response", "no response"}
         attributes = dict(pool.attrs)
     provenance = json.loads(attributes.pop("provenance"))
-    assert attributes == {"format_version": 1, "subject": "s01", "headset": "emotiv", "sampling_rate": 64}
+    assert attributes == {"format_version": 2, "subject": "s01", "headset": "emotiv", "sampling_rate": 64}
     assert provenance["simulated"] and provenance["inputs"][0]["file"] == "s01.edf"
 
 
@@ -92,9 +94,50 @@ def test_a_bad_edit_is_an_error(oddball, copy, name, change, message):
     assert message in error and "s01.h5" in error
 
 
+def in_old_groups(path):
+    """Rewrites a pool as h5py lays out a new file, which stores links in another way."""
+    fresh = path.with_name("fresh.h5")
+    with h5py.File(path) as old, h5py.File(fresh, "w") as new:
+        new.attrs.update(old.attrs)
+        for name in old:
+            old.copy(name, new)
+    fresh.replace(path)
+
+
+@pytest.mark.parametrize("rewritten", [False, True])
+@pytest.mark.parametrize("kind", ["soft", "external", "group"])
+@pytest.mark.parametrize("name", ["origin", "item", "stim_file", "labels", "dropped/reason"])
+def test_a_link_or_a_group_does_not_count_as_an_absent_dataset(oddball, copy, name, kind, rewritten):
+    if rewritten:
+        in_old_groups(copy)
+    with h5py.File(copy, "r+") as pool:
+        pool["elsewhere"] = ["predicted"] * len(pool["labels"])
+        pool.pop(name, None)
+        if kind == "group":
+            pool.create_group(name)
+        else:
+            pool[name] = h5py.SoftLink("/elsewhere") if kind == "soft" else h5py.ExternalLink("o.h5", "/o")
+    error = features(oddball, copy, code=1)
+    assert f"/{name}" in error and "link" in error and "s01.h5" in error
+
+
+@pytest.mark.parametrize("kind", ["virtual", "external storage"])
+def test_labels_stored_in_another_file_are_not_read_as_zeros(oddball, copy, kind):
+    with h5py.File(copy, "r+") as pool:
+        labels = pool["labels"][:]
+        pool.move("labels", "elsewhere")
+        if kind == "virtual":
+            layout = h5py.VirtualLayout(labels.shape, labels.dtype)
+            layout[:] = h5py.VirtualSource(pool["elsewhere"])
+            pool.create_virtual_dataset("labels", layout)
+        else:
+            pool.create_dataset("labels", data=labels, external=[(copy.with_suffix(".raw"), 0, len(labels))])
+    assert "/labels" in features(oddball, copy, code=1)
+
+
 def test_a_newer_pool_asks_for_an_upgrade(oddball, copy):
     with h5py.File(copy, "r+") as pool:
-        pool.attrs["format_version"] = 2
+        pool.attrs["format_version"] = 3
     assert "Upgrade" in features(oddball, copy, code=1)
 
 

@@ -1,15 +1,17 @@
 //! ASTL and plain wAR (Wu 2017, Figure 1 and Algorithm 1): one wAR classifier a source, fused.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use oddball_pool::Label;
 
 use crate::active::{RandomOrder, most_uncertain};
+use crate::answers::Answers;
 use crate::data::{Source, Task};
 use crate::decision::Decision;
 use crate::error::{Error, Result};
-use crate::learner::{Answers, Learner, Prediction};
+use crate::learner::Learner;
 use crate::model::Model;
+use crate::prediction::Prediction;
 use crate::sml;
 use crate::war::{Adaptation, Domain, Fit, Recipient, Round};
 
@@ -83,8 +85,17 @@ impl<'a> Adaptive<'a> {
     }
 }
 
+/// The sources as wAR needs them. Each is prepared once for all learners of the task.
 fn domains(task: &Task, labelled: &[&Source]) -> Result<Vec<Arc<Domain>>> {
-    labelled.iter().map(|source| source.domain(task)).collect()
+    let domain = |source: &&Source| {
+        let prepare = || {
+            let (features, labels) = source.examples(task)?;
+            Domain::new(features, labels, &task.cohort.settings).map(Arc::new)
+        };
+        let prepared = source.cache.get::<OnceLock<Result<Arc<Domain>>>>();
+        prepared.get_or_init(prepare).clone()
+    };
+    labelled.iter().map(domain).collect()
 }
 
 impl Learner for Adaptive<'_> {

@@ -4,11 +4,13 @@ use nalgebra::DMatrix;
 use oddball_pool::Label;
 
 use crate::active::RandomOrder;
+use crate::answers::Answers;
 use crate::data::{Source, Task};
 use crate::decision::Decision;
 use crate::error::Result;
-use crate::learner::{Answers, Learner, Prediction};
+use crate::learner::Learner;
 use crate::model::Model;
+use crate::prediction::Prediction;
 use crate::svm;
 
 /// BL1: trained once on the pooled labelled sources. It asks nothing and never updates.

@@ -10,10 +10,10 @@ use oddball_ingest::canonical_name;
 use oddball_pool::{Epochs, Label, Pool};
 use oddball_preprocess::{FeatureSettings, Transform, channel_order};
 
+use crate::cache::Cache;
 use crate::error::{Error, Result};
-use crate::plus::Shared;
+use crate::items::Items;
 use crate::settings::Settings;
-use crate::war::Domain;
 
 /// One subject's epochs, without the labels and without the markers that would reveal them.
 #[derive(Clone, Debug)]
@@ -22,10 +22,11 @@ pub struct Signals<'a> {
     pub(crate) epochs: &'a Epochs,
     /// Each channel's name in the form in which two names of one electrode are equal.
     pub(crate) electrodes: Vec<String>,
+    pub(crate) items: Option<Items>,
 }
 
 impl<'a> Signals<'a> {
-    /// The part of a pool that a learner may see.
+    /// The part of a pool that a learner may see, with its items where it has them.
     pub fn of(pool: &'a Pool) -> Self {
         Self {
             subject: &pool.subject,
@@ -36,7 +37,21 @@ impl<'a> Signals<'a> {
                 .iter()
                 .map(|name| canonical_name(name))
                 .collect(),
+            items: Items::of(pool),
         }
+    }
+
+    /// The same signals with every epoch on its own, as if the pool named no items or choices.
+    pub fn without_items(self) -> Self {
+        Self {
+            items: None,
+            ..self
+        }
+    }
+
+    /// The items and choices that a learner will use, if any.
+    pub fn items(&self) -> Option<&Items> {
+        self.items.as_ref()
     }
 }
 
@@ -45,7 +60,8 @@ pub struct Cohort<'a> {
     pub(crate) signals: Vec<Signals<'a>>,
     pub(crate) features: FeatureSettings,
     pub(crate) settings: Settings,
-    pub(crate) plus: Shared,
+    /// What the algorithms have prepared for all tasks.
+    pub(crate) cache: Cache,
 }
 
 impl<'a> Cohort<'a> {
@@ -78,7 +94,7 @@ impl<'a> Cohort<'a> {
             signals,
             features: features.clone(),
             settings: settings.clone(),
-            plus: Shared::default(),
+            cache: Cache::default(),
         })
     }
 
@@ -148,7 +164,7 @@ impl Task<'_> {
             subject,
             new: self.new,
             labels,
-            domain: OnceLock::new(),
+            cache: Cache::default(),
         })
     }
 
@@ -202,7 +218,8 @@ pub struct Source {
     /// The new subject of the task that it was made for.
     pub(crate) new: usize,
     pub(crate) labels: Vec<Option<Label>>,
-    domain: OnceLock<Result<Arc<Domain>>>,
+    /// What the algorithms have prepared from these labels.
+    pub(crate) cache: Cache,
 }
 
 impl Source {
@@ -229,14 +246,5 @@ impl Source {
             },
             labels,
         ))
-    }
-
-    /// The source as wAR needs it.
-    pub(crate) fn domain(&self, task: &Task) -> Result<Arc<Domain>> {
-        let prepare = || {
-            let (features, labels) = self.examples(task)?;
-            Domain::new(features, labels, &task.cohort.settings).map(Arc::new)
-        };
-        self.domain.get_or_init(prepare).clone()
     }
 }

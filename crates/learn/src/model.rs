@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use crate::data::{Signals, Task, features_of};
 use crate::decision::Decision;
 use crate::error::{Error, Result};
-use crate::learner::Prediction;
 use crate::plus::PlusModel;
+use crate::prediction::Prediction;
 
 /// A fitted classifier for one person, from epochs to scores. Store it with serde.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

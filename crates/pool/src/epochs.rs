@@ -7,6 +7,7 @@ pub struct Epochs {
     channels: Vec<String>,
     times_s: Vec<f64>,
     rate_hz: f64,
+    reference_uv: Option<Vec<f32>>,
 }
 
 impl Epochs {
@@ -51,6 +52,62 @@ impl Epochs {
             channels,
             times_s,
             rate_hz,
+            reference_uv: None,
+        })
+    }
+
+    /// Adds the signal that re-referencing subtracted, as [`reference_uv`](Self::reference_uv)
+    /// describes it.
+    pub fn with_reference(mut self, reference_uv: Vec<f32>) -> Result<Self> {
+        let samples = self.times_s.len();
+        if reference_uv.len() != self.len() * samples {
+            return Err(Error::Inconsistent(format!(
+                "the reference signal has {} values, but there are {} epochs of {samples} samples",
+                reference_uv.len(),
+                self.len()
+            )));
+        }
+        if let Some(at) = reference_uv.iter().position(|value| !value.is_finite()) {
+            return Err(Error::Inconsistent(format!(
+                "epoch {} has a non-finite sample ({}) in its reference signal",
+                at / samples,
+                reference_uv[at]
+            )));
+        }
+        self.reference_uv = Some(reference_uv);
+        Ok(self)
+    }
+
+    /// The signal that re-referencing subtracted from every channel, shaped `[epochs, samples]`.
+    ///
+    /// It has been through the same steps as the channels, so a channel plus this signal is that
+    /// channel as it would be without re-referencing. The exception is a bad channel that was set
+    /// to zero, which is zero under any reference.
+    pub fn reference_uv(&self) -> Option<&[f32]> {
+        self.reference_uv.as_deref()
+    }
+
+    /// Just the `chosen` epochs, in the order given.
+    pub fn select(&self, chosen: &[usize]) -> Result<Self> {
+        if let Some(epoch) = chosen.iter().find(|&&epoch| epoch >= self.len()) {
+            return Err(Error::Inconsistent(format!(
+                "there is no epoch {epoch} among {} epochs, which are counted from 0",
+                self.len()
+            )));
+        }
+        let rows = |values: &[f32], width: usize| {
+            let rows: Vec<_> = chosen
+                .iter()
+                .map(|e| &values[e * width..][..width])
+                .collect();
+            rows.concat()
+        };
+        Ok(Self {
+            values_uv: rows(&self.values_uv, self.width()),
+            channels: self.channels.clone(),
+            times_s: self.times_s.clone(),
+            rate_hz: self.rate_hz,
+            reference_uv: (self.reference_uv()).map(|values| rows(values, self.times_s.len())),
         })
     }
 

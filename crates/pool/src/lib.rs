@@ -12,11 +12,12 @@ mod label;
 mod pool;
 mod provenance;
 mod quality;
+mod version;
 
 pub use epochs::Epochs;
 pub use error::{Error, Result};
-pub use hdf5::FORMAT_VERSION;
 pub use label::{Label, Origin};
 pub use pool::{Dropped, Pool, Stimulus};
 pub use provenance::{Input, Provenance};
 pub use quality::{Quality, Spectrum, Warning};
+pub use version::FORMAT_VERSION;

@@ -1,6 +1,4 @@
-use std::path::Path;
-
-use crate::{Epochs, Error, Label, Origin, Provenance, Quality, Result, hdf5};
+use crate::{Epochs, Error, Label, Origin, Provenance, Quality, Result};
 
 /// One presentation of a stimulus.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,16 +12,23 @@ pub struct Stimulus {
     pub marker: String,
     /// Its image, relative to the stimulus folder, where the events name one.
     pub stim_file: Option<String>,
+    /// The thing that it showed, such as a picture or a row of a speller. All showings of an item
+    /// share one label. The name counts within its choice, and an empty name means none.
+    pub item: Option<String>,
+    /// The set of items that it belongs to, of which exactly one is the target.
+    pub choice: Option<String>,
 }
 
 impl Stimulus {
-    /// A stimulus without an image.
+    /// A stimulus without an image, an item or a choice.
     pub fn new(recording: impl Into<String>, onset_s: f64, marker: impl Into<String>) -> Self {
         Self {
             recording: recording.into(),
             onset_s,
             marker: marker.into(),
             stim_file: None,
+            item: None,
+            choice: None,
         }
     }
 }
@@ -73,7 +78,7 @@ impl Pool {
         subject: impl Into<String>,
         headset: impl Into<String>,
         epochs: Epochs,
-        stimuli: Vec<Stimulus>,
+        mut stimuli: Vec<Stimulus>,
         labels: Vec<Option<Label>>,
     ) -> Result<Self> {
         if stimuli.len() != epochs.len() || labels.len() != epochs.len() {
@@ -89,6 +94,15 @@ impl Pool {
                 "epoch {epoch} has a non-finite onset"
             )));
         }
+        for stimulus in &mut stimuli {
+            for name in [
+                &mut stimulus.stim_file,
+                &mut stimulus.item,
+                &mut stimulus.choice,
+            ] {
+                name.take_if(|name| name.is_empty());
+            }
+        }
         Ok(Self {
             subject: subject.into(),
             headset: headset.into(),
@@ -102,14 +116,20 @@ impl Pool {
         })
     }
 
-    /// Reads a pool file.
-    pub fn read(path: &Path) -> Result<Self> {
-        hdf5::read(path)
-    }
-
-    /// Writes a pool file, whole or not at all. The same pool gives the same bytes.
-    pub fn write(&self, path: &Path) -> Result<()> {
-        hdf5::write(self, path)
+    /// A pool of just the `chosen` epochs, in the order given. It keeps the provenance, the quality
+    /// and the list of dropped stimuli.
+    pub fn select(&self, chosen: &[usize]) -> Result<Self> {
+        Ok(Self {
+            subject: self.subject.clone(),
+            headset: self.headset.clone(),
+            dropped: self.dropped.clone(),
+            provenance: self.provenance.clone(),
+            quality: self.quality.clone(),
+            epochs: self.epochs.select(chosen)?,
+            stimuli: chosen.iter().map(|&e| self.stimuli[e].clone()).collect(),
+            labels: chosen.iter().map(|&e| self.labels[e]).collect(),
+            origins: chosen.iter().map(|&e| self.origins[e]).collect(),
+        })
     }
 
     /// The signal.
@@ -146,5 +166,15 @@ impl Pool {
     pub fn set_label(&mut self, epoch: usize, label: Option<Label>, origin: Origin) {
         self.labels[epoch] = label;
         self.origins[epoch] = origin;
+    }
+
+    /// Replaces one epoch's item and choice. An empty name means none.
+    ///
+    /// # Panics
+    /// If there is no such epoch.
+    pub fn set_item(&mut self, epoch: usize, item: Option<&str>, choice: Option<&str>) {
+        let owned = |name: Option<&str>| name.filter(|name| !name.is_empty()).map(String::from);
+        self.stimuli[epoch].item = owned(item);
+        self.stimuli[epoch].choice = owned(choice);
     }
 }

@@ -156,6 +156,22 @@ impl<'a> Finisher<'a> {
         }
         stays
     }
+
+    /// The signal that was subtracted from the last epoch finished, less its own baseline. It is
+    /// empty where there is no reference.
+    pub fn reference(&self) -> impl Iterator<Item = f32> {
+        let zero = if self.baseline.is_empty() {
+            0.0
+        } else {
+            mean(&self.row[self.baseline.clone()]) as f32
+        };
+        let samples = if self.channels.reference.is_empty() {
+            0
+        } else {
+            self.samples
+        };
+        self.row[..samples].iter().map(move |value| value - zero)
+    }
 }
 
 /// Sets `row` to a weighted sum of an epoch's channels.

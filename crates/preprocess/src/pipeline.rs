@@ -66,6 +66,13 @@ pub fn make_pool(subject: &str, runs: &[Run], plan: &Plan) -> Result<Pool> {
         rate_hz,
     )
     .and_then(|epochs| {
+        if parts.reference.is_empty() {
+            Ok(epochs)
+        } else {
+            epochs.with_reference(parts.reference)
+        }
+    })
+    .and_then(|epochs| {
         Pool::new(
             subject,
             &plan.headset.name,
@@ -101,6 +108,7 @@ pub fn make_pool(subject: &str, runs: &[Run], plan: &Plan) -> Result<Pool> {
 #[derive(Default)]
 struct Parts {
     values: Vec<f32>,
+    reference: Vec<f32>,
     stimuli: Vec<Stimulus>,
     labels: Vec<Option<Label>>,
     dropped: Vec<Dropped>,
@@ -179,6 +187,7 @@ impl Parts {
                 Ok(epoch) => {
                     values.copy_within(epoch..epoch + kept * samples, end);
                     end += kept * samples;
+                    self.reference.extend(finisher.reference());
                     self.stimuli.push(trial.stimulus);
                     self.labels.push(trial.label);
                 }

@@ -4,9 +4,11 @@ use oddball_pool::Label;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Algorithm;
+use crate::answers::Answers;
 use crate::error::Result;
-use crate::learner::{Answers, Learner, Prediction};
+use crate::learner::Learner;
 use crate::metrics::{area_under_roc, balanced_accuracy};
+use crate::prediction::Prediction;
 
 /// One algorithm's scores in one run on one new subject.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::algebra::{Matrix, limit_power, limited, powers, typical};
 use super::features::Features;
-use super::settings::PlusSettings;
 use super::spatial::Spatial;
 use super::spectral::Spectral;
 use crate::data::Signals;
 use crate::error::{Error, Result};
+use crate::settings::PlusSettings;
 
 /// Alignment is fitted on evenly spread epochs, at most so many, which bounds its memory.
 const FITTED_EPOCHS: usize = 2000;

@@ -12,8 +12,8 @@ use super::algebra::{Matrix, mean_and_spread};
 use super::align::Aligned;
 use super::mixture::{Mixture, MixturePrior};
 use super::prior::Prior;
-use super::settings::PlusSettings;
 use super::sources::Response;
+use crate::settings::PlusSettings;
 use crate::vector::dot;
 
 /// What an unanswered epoch counts for, since epochs overlap and their noise is not quite Gaussian.

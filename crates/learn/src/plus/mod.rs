@@ -13,7 +13,6 @@ mod mixture;
 mod model;
 mod prior;
 mod queries;
-mod settings;
 mod shape;
 mod sources;
 mod spatial;
@@ -28,14 +27,15 @@ use self::belief::Belief;
 use self::model::Classifier;
 pub(crate) use self::model::PlusModel;
 use self::prior::{Population, Prior};
-pub use self::settings::PlusSettings;
-pub(crate) use self::sources::Shared;
 use self::sources::{Common, Response, label_counts};
 use crate::active::RandomOrder;
+use crate::answers::Answers;
 use crate::data::{Source, Task};
 use crate::error::{Error, Result};
-use crate::learner::{Answers, Learner, Prediction};
+use crate::learner::Learner;
 use crate::model::{Kind, Model};
+use crate::prediction::Prediction;
+use crate::settings::PlusSettings;
 
 /// The steps from the prior to a first belief. Later rounds go on from the last one.
 const FIRST_STEPS: u32 = 4;

@@ -8,7 +8,7 @@ use super::features::Features;
 use super::mixture::Mixture;
 use crate::data::Signals;
 use crate::error::{Error, Result};
-use crate::learner::Prediction;
+use crate::prediction::Prediction;
 
 /// From aligned epochs to scores and probabilities.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,9 +41,8 @@ impl Classifier {
         let scores = self.mixture.evidence(&standardised);
         let probabilities = Some(self.mixture.calibrated(&scores));
         Prediction {
-            scores,
             probabilities,
-            estimated_bca: None,
+            ..Prediction::of_scores(scores)
         }
     }
 }

@@ -8,9 +8,9 @@ use nalgebra::DVector;
 
 use super::algebra::{Eigen, Matrix};
 use super::align::Aligned;
-use super::settings::PlusSettings;
 use super::shape;
 use super::sources::Response;
+use crate::settings::PlusSettings;
 use crate::vector::{combine, project};
 
 /// About how much the squared lengths of responses differ between people.

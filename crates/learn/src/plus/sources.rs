@@ -63,7 +63,7 @@ type View = (usize, Option<Vec<String>>);
 
 /// The work that needs no labels, and so serves every task of a cohort.
 #[derive(Default)]
-pub(crate) struct Shared {
+struct Shared {
     aligned: Memo<View, Result<Arc<Aligned>>>,
     bridges: Memo<View, Arc<Vec<Matrix>>>,
 }
@@ -119,7 +119,8 @@ impl<'a> Common<'a> {
 
     pub fn aligned(&self, subject: usize) -> Result<Arc<Aligned>> {
         self.cohort
-            .plus
+            .cache
+            .get::<Shared>()
             .aligned
             .get((subject, self.shared.clone()), || {
                 let signals = &self.cohort.signals[subject];
@@ -177,7 +178,8 @@ impl<'a> Common<'a> {
         let key = (subject, self.shared.clone());
         Ok(self
             .cohort
-            .plus
+            .cache
+            .get::<Shared>()
             .bridges
             .get(key, || Arc::new(bridge(&part, &own))))
     }

@@ -12,11 +12,11 @@ use ndarray::{Array1, Array2};
 use oddball_pool::Label;
 
 use self::smo::{KernelRows, Solver, TOLERANCE};
+use crate::class_weight::target_weight;
 use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::metrics::balanced_accuracy;
 use crate::settings::SvmSettings;
-use crate::war::target_weight;
 
 /// linfa-svm trains up to this many epochs. It rebuilds the kernel for every fit and is several
 /// times slower than libsvm on large sets, so the search and larger fits use [`Solver`].

@@ -8,8 +8,8 @@ use std::cell::OnceCell;
 use nalgebra::DMatrix;
 use oddball_pool::Label;
 
+use crate::class_weight::target_weight;
 use crate::vector::{rbf_row, vectorised};
-use crate::war::target_weight;
 
 /// libsvm's stopping tolerance.
 pub(super) const TOLERANCE: f64 = 1e-3;

@@ -16,6 +16,7 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 use oddball_pool::Label;
 
+use crate::class_weight::target_weight;
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::settings::{FirstLabels, Kernel, Settings, WarSettings};
@@ -38,18 +39,6 @@ fn group_shares(labels: &[Option<Label>]) -> [Option<Vec<f64>>; GROUPS] {
                 .collect()
         })
     })
-}
-
-/// The paper's weight of a target: the two classes weigh the same in all, and a non-target is 1.
-pub(crate) fn target_weight(labels: impl Iterator<Item = Label>) -> f64 {
-    let (targets, all) = labels.fold((0, 0), |(t, n), l| {
-        (t + usize::from(l == Label::Target), n + 1)
-    });
-    if targets == 0 || targets == all {
-        1.0
-    } else {
-        (all - targets) as f64 / targets as f64
-    }
 }
 
 /// Labelled epochs as `y` (+1 for a target) and the diagonal of `E`.

@@ -1,5 +1,6 @@
 //! The learners, through the public interface, on seeded synthetic pools.
 
+mod items;
 mod leaks;
 mod plus;
 mod protocol;

@@ -1,10 +1,35 @@
 //! The pool file. All use of `hdf5-pure` is in this module, so that another binding can replace it.
 
+mod datasets;
+mod links;
 mod read;
 mod write;
 
-pub(crate) use read::read;
-pub(crate) use write::write;
+use std::path::Path;
 
-/// The version of the pool format that this release writes, and the highest that it reads.
-pub const FORMAT_VERSION: i64 = 1;
+use crate::{Epochs, Pool, Result};
+
+impl Pool {
+    /// Reads a pool file.
+    pub fn read(path: &Path) -> Result<Self> {
+        read::read(path)
+    }
+
+    /// Writes a pool file, whole or not at all. The same pool gives the same bytes.
+    pub fn write(&self, path: &Path) -> Result<()> {
+        write::write(self, path)
+    }
+}
+
+/// The attribute of `/reference` that ties it to the epochs that it was subtracted from.
+const EPOCHS_CHECKSUM: &str = "epochs_checksum";
+
+/// Changes when the epochs are rescaled, reordered or replaced. It is part of the format.
+fn checksum(epochs: &Epochs) -> String {
+    let (mut sum, mut sum_of_sums) = (0_u64, 0_u64);
+    for value in epochs.values_uv() {
+        sum = sum.wrapping_add(value.to_bits().into());
+        sum_of_sums = sum_of_sums.wrapping_add(sum);
+    }
+    format!("{sum_of_sums:016x}{sum:016x}")
+}

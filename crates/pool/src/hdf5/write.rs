@@ -3,14 +3,15 @@ use std::path::Path;
 
 use hdf5_pure::{AttrValue, DatasetBuilder, FileBuilder};
 
-use super::{FORMAT_VERSION, read};
-use crate::{Error, Label, Pool, Result, Stimulus};
+use super::read::read;
+use super::{EPOCHS_CHECKSUM, checksum};
+use crate::{Error, FORMAT_VERSION, Label, Pool, Result, Stimulus};
 
 type Failure = Box<dyn std::error::Error>;
 
 const EPOCHS_PER_CHUNK: u64 = 64;
 
-pub(crate) fn write(pool: &Pool, path: &Path) -> Result<()> {
+pub(super) fn write(pool: &Pool, path: &Path) -> Result<()> {
     write_checked(pool, path).map_err(|cause| Error::Write {
         path: path.into(),
         cause: cause.to_string(),
@@ -71,6 +72,16 @@ fn encode(pool: &Pool) -> std::result::Result<FileBuilder, Failure> {
             .with_chunks(&[EPOCHS_PER_CHUNK.min(count), channels, samples])
             .with_fletcher32();
     }
+    if let Some(reference_uv) = epochs.reference_uv() {
+        let reference = file.create_dataset("reference");
+        reference
+            .with_f32_data(reference_uv)
+            .with_shape(&[count, samples])
+            .set_attr(EPOCHS_CHECKSUM, text(&checksum(epochs)));
+        if count > 0 {
+            reference.with_chunks(&[count, samples]).with_fletcher32();
+        }
+    }
     let codes: Vec<i8> = pool.labels().iter().map(|&label| code(label)).collect();
     file.create_dataset("labels").with_i8_data(&codes);
     strings(
@@ -82,14 +93,20 @@ fn encode(pool: &Pool) -> std::result::Result<FileBuilder, Failure> {
         epochs.channels().iter().map(String::as_str),
     );
     file.create_dataset("times").with_f64_data(epochs.times_s());
-    for name in STIMULUS_COLUMNS {
-        stimulus_column(file.create_dataset(name), name, pool.stimuli().iter());
+    let stimuli: Vec<&Stimulus> = pool.stimuli().iter().collect();
+    file.create_dataset("onset")
+        .with_f64_data(&onsets(&stimuli));
+    for (name, values) in text_columns(&stimuli) {
+        file.create_dataset(name).with_vlen_strings(&values);
     }
 
     let mut dropped = file.create_group("dropped");
-    for name in STIMULUS_COLUMNS {
-        let stimuli = pool.dropped.iter().map(|drop| &drop.stimulus);
-        stimulus_column(dropped.create_dataset(name), name, stimuli);
+    let stimuli: Vec<&Stimulus> = pool.dropped.iter().map(|drop| &drop.stimulus).collect();
+    dropped
+        .create_dataset("onset")
+        .with_f64_data(&onsets(&stimuli));
+    for (name, values) in text_columns(&stimuli) {
+        dropped.create_dataset(name).with_vlen_strings(&values);
     }
     strings(
         dropped.create_dataset("reason"),
@@ -119,24 +136,26 @@ fn encode(pool: &Pool) -> std::result::Result<FileBuilder, Failure> {
     Ok(file)
 }
 
-const STIMULUS_COLUMNS: [&str; 4] = ["recording", "onset", "marker", "stim_file"];
+fn onsets(stimuli: &[&Stimulus]) -> Vec<f64> {
+    stimuli.iter().map(|stimulus| stimulus.onset_s).collect()
+}
 
-fn stimulus_column<'a>(
-    dataset: &mut DatasetBuilder,
-    name: &str,
-    stimuli: impl Iterator<Item = &'a Stimulus>,
-) {
-    match name {
-        "onset" => {
-            dataset.with_f64_data(&stimuli.map(|s| s.onset_s).collect::<Vec<_>>());
-        }
-        "recording" => strings(dataset, stimuli.map(|s| s.recording.as_str())),
-        "marker" => strings(dataset, stimuli.map(|s| s.marker.as_str())),
-        _ => strings(
-            dataset,
-            stimuli.map(|s| s.stim_file.as_deref().unwrap_or("")),
-        ),
-    }
+/// The datasets of text that describe the stimuli. Items and choices are stored only where used.
+fn text_columns<'a>(stimuli: &[&'a Stimulus]) -> Vec<(&'static str, Vec<&'a str>)> {
+    let column = |of: fn(&Stimulus) -> Option<&str>| -> Vec<&'a str> {
+        stimuli.iter().map(|&s| of(s).unwrap_or("")).collect()
+    };
+    let mut columns = vec![
+        ("recording", column(|s| Some(&s.recording))),
+        ("marker", column(|s| Some(&s.marker))),
+        ("stim_file", column(|s| s.stim_file.as_deref())),
+    ];
+    let optional = [
+        ("item", column(|s| s.item.as_deref())),
+        ("choice", column(|s| s.choice.as_deref())),
+    ];
+    columns.extend((optional.into_iter()).filter(|(_, names)| names.iter().any(|n| !n.is_empty())));
+    columns
 }
 
 fn strings<'a>(dataset: &mut DatasetBuilder, values: impl Iterator<Item = &'a str>) {

@@ -1,6 +1,6 @@
 //! Filter, resampler, reference and baseline.
 
-use oddball_preprocess::Filter;
+use oddball_preprocess::{Baseline, Filter, Reference};
 
 use crate::rig::{Rig, drops, eeg, peak, tone};
 
@@ -59,6 +59,27 @@ fn channels_and_epochs_have_zero_mean_by_default() {
             .all(|row| row.iter().sum::<f32>().abs() < 1e-3)
     );
     assert!((0..45).all(|t| epoch[t..].iter().step_by(45).sum::<f32>().abs() < 1e-4));
+}
+
+#[test]
+fn a_channel_plus_the_kept_reference_is_that_channel_without_re_referencing() {
+    let one = Reference::Channels(vec!["Cz".into()]);
+    for (reference, baseline) in [(Reference::Average, Baseline::Epoch), (one, Baseline::None)] {
+        let mut rig = Rig::new(128.0);
+        rig.plan.bad_channels = vec!["P3".into()];
+        (rig.plan.settings.reference, rig.plan.settings.baseline) = (reference, baseline);
+        let referenced = rig.pool(eeg).unwrap();
+        rig.plan.settings.reference = Reference::None;
+        let plain = rig.pool(eeg).unwrap();
+        assert_eq!(plain.epochs().reference_uv(), None);
+        let subtracted = referenced.epochs().reference_uv().unwrap();
+        for (epoch, subtracted) in subtracted.chunks(45).enumerate() {
+            let restored = (referenced.epochs().epoch(epoch).iter()).zip(subtracted.iter().cycle());
+            for ((value, subtracted), expected) in restored.zip(plain.epochs().epoch(epoch)) {
+                assert!((value + subtracted - expected).abs() < 1e-4);
+            }
+        }
+    }
 }
 
 #[test]

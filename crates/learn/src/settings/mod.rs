@@ -1,7 +1,9 @@
+mod plus;
+
 use serde::{Deserialize, Serialize};
 
+pub use self::plus::PlusSettings;
 use crate::error::{Result, require};
-use crate::plus::PlusSettings;
 
 /// The learners' settings: a study's `[learning]` table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
