@@ -2,8 +2,11 @@
 
 use std::fmt::Display;
 use std::io::Write;
+use std::path::Path;
+use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use oddball_study::{Event, Monitor, Stage};
 
 /// Prints a line of results.
 macro_rules! say {
@@ -23,8 +26,8 @@ pub(crate) fn warn(message: impl Display) {
     note(format_args!("warning: {message}"));
 }
 
-pub(crate) fn error(error: &anyhow::Error) {
-    note(format_args!("error: {error:#}"));
+pub(crate) fn error(error: impl Display) {
+    note(format_args!("error: {error}"));
 }
 
 /// Text from a file must not steer the terminal.
@@ -35,12 +38,44 @@ pub(crate) fn printable(text: &str) -> String {
     )
 }
 
+/// Shows a study's progress, notes and warnings on standard error.
+pub(crate) fn monitor() -> Monitor {
+    let bar = Mutex::new(ProgressBar::hidden());
+    Monitor::new(move |event| {
+        let Ok(mut bar) = bar.lock() else { return };
+        match event {
+            Event::Started { stage, steps } => *bar = progress(stage, steps),
+            Event::Advanced(steps) => bar.inc(steps as u64),
+            Event::Finished => bar.finish_and_clear(),
+            Event::Note(message) => note(message),
+            Event::Warning(warning) => warn(warning),
+            Event::SubjectFailed(cause) => error(cause),
+            Event::ReportedOnData(page) => announce(&page),
+            _ => {}
+        }
+    })
+}
+
+/// Shows a calibration's notes and warnings on standard error.
+pub(crate) fn calibration_monitor() -> oddball_calibrate::Monitor {
+    Monitor::new(|event| match event {
+        oddball_calibrate::Event::Note(message) => note(message),
+        oddball_calibrate::Event::Warning(warning) => warn(warning),
+        _ => {}
+    })
+}
+
+/// The report's path stands alone on the last line, for a click or for `tail -1`.
+pub(crate) fn announce(page: &Path) {
+    say!("\nThe report is at\n{}", page.display());
+}
+
 /// A bar on standard error, drawn only if that is a terminal.
-pub(crate) fn progress(what: &'static str, steps: usize) -> ProgressBar {
+fn progress(stage: Stage, steps: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}, {eta} left");
     ProgressBar::new(steps as u64)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_message(what)
+        .with_message(stage.to_string())
         .with_finish(indicatif::ProgressFinish::AndClear)
 }
 

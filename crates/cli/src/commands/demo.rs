@@ -2,9 +2,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use oddball_simulate::{Simulation, Vendor};
+use oddball_study::{Overrides, Study, report};
 
-use crate::console::say;
-use crate::study::StudyArgs;
+use crate::console::{self, say};
 
 /// Small enough for three studies to take about 110 MB.
 const SUBJECTS: usize = 6;
@@ -22,6 +22,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
+        let monitor = console::monitor();
         let mut folders = Vec::new();
         for &vendor in Vendor::ALL {
             say!(
@@ -36,17 +37,14 @@ impl Args {
                 simulation.whole_cap,
             ) = (SUBJECTS, INTERVAL_S, false);
             let study = simulation.write(&folder.join("recordings"))?;
-            let mut study = StudyArgs {
-                study,
-                ..StudyArgs::default()
-            }
-            .load()?;
+            let mut study = Study::load(&study, &Overrides::default(), &monitor)?;
             study.protocol.runs = RUNS;
-            super::run::run(&study, &folder, false)?;
+            super::run::run(&study, &folder, false, &monitor)?;
             say!("");
             folders.push(folder);
         }
         say!("== the three headsets side by side ==");
-        super::report::report(&folders, &self.out)
+        console::announce(&report(&folders, &self.out, &monitor)?);
+        Ok(())
     }
 }

@@ -3,10 +3,10 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use oddball_ingest::{ChannelStatistics, Headset, OpenOptions, Recording};
 use oddball_preprocess::tally;
+use oddball_study::{files, headset};
 use serde_json::{Value, json};
 
 use crate::console::{self, counted, say};
-use crate::{files, study};
 
 /// Show a recording's channels, and its markers with their counts
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ impl Args {
         let mut options = OpenOptions::default();
         options.headset = self
             .headset
-            .map(|name| study::headset(&name, Path::new("")))
+            .map(|name| headset(&name, Path::new(""), &console::monitor()))
             .transpose()?;
         options.events_file = self.events;
         let mut recording = Recording::open(&self.file, &options)?;

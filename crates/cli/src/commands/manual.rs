@@ -3,9 +3,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::CommandFactory;
+use oddball_study::files;
 
 use super::Cli;
-use crate::files;
 
 /// Print a shell's completion script
 #[derive(clap::Args)]

@@ -12,6 +12,7 @@ mod preprocess;
 mod report;
 mod run;
 mod simulate;
+mod study_args;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -72,13 +73,13 @@ impl Cli {
     }
 }
 
-/// Ends with exit code 2, for a mistake in the arguments that the parser cannot see.
-fn bad_usage(message: impl std::fmt::Display) -> ! {
+/// A mistake in the arguments that the parser cannot see. It ends with exit code 2.
+fn bad_usage(message: impl std::fmt::Display) -> anyhow::Error {
     clap::Error::raw(
         clap::error::ErrorKind::ValueValidation,
         format!("{message}\n"),
     )
-    .exit()
+    .into()
 }
 
 /// Parses a count that must be 1 or more.

@@ -1,11 +1,10 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-use oddball_pool::{Label, Pool};
+use anyhow::Result;
+use oddball_calibrate::predict;
+use oddball_pool::Label;
 
-use crate::calibration::{ModelFile, label_pool, predictions_sheet};
-use crate::console::say;
-use crate::files;
+use crate::console::{self, say};
 
 /// Apply a calibrated model to a later pool from the same person
 #[derive(clap::Args)]
@@ -24,43 +23,19 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let (model, pool) = (ModelFile::read(&self.model)?, Pool::read(&self.pool)?);
-        let out = dunce::canonicalize(&self.out).ok();
-        ensure!(
-            [&self.model, &self.pool]
-                .iter()
-                .all(|input| dunce::canonicalize(input).ok() != out),
-            "{} is one of the inputs, and would be lost. Choose another --out.",
-            self.out.display()
-        );
-        let prediction = (model.predict(&pool)).with_context(|| {
-            format!(
-                "{} does not fit {}",
-                self.pool.display(),
-                self.model.display()
-            )
-        })?;
-        let unanswered = vec![None; prediction.scores.len()];
-        if self
-            .out
-            .extension()
-            .is_some_and(|ending| ending.eq_ignore_ascii_case("h5"))
-        {
-            files::create_folder(files::folder_of(&self.out))?;
-            label_pool(&pool, &unanswered, &prediction).write(&self.out)?;
-        } else {
-            files::write(
-                &self.out,
-                predictions_sheet(&pool, &unanswered, &prediction)?,
-            )?;
-        }
+        let prediction = predict(
+            &self.model,
+            &self.pool,
+            &self.out,
+            &console::calibration_monitor(),
+        )?;
         let targets = prediction
             .scores
             .iter()
             .filter(|&&score| Label::of_score(score) == Label::Target);
         say!(
             "Predicted {} epochs ({} as target): {}",
-            unanswered.len(),
+            prediction.scores.len(),
             targets.count(),
             self.out.display()
         );

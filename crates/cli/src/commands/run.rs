@@ -1,13 +1,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use oddball_study::{Monitor, Study};
 
-use super::evaluate::{Job, ProtocolArgs, Scope};
-use super::preprocess::{Made, make_pools};
-use crate::console::say;
-use crate::pools;
-use crate::results::{self, Results};
-use crate::study::{Study, StudyArgs};
+use super::evaluate::ProtocolArgs;
+use super::preprocess::verdict;
+use super::study_args::StudyArgs;
+use crate::console::{self, say};
+use crate::tables;
 
 /// Preprocess a study, then evaluate it
 #[derive(clap::Args)]
@@ -27,43 +27,21 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let mut study = self.study.load()?;
-        self.protocol.apply(&mut study.protocol);
-        run(&study, &self.out, self.force)
+        let monitor = console::monitor();
+        let mut study = self.study.load(&monitor)?;
+        self.protocol.apply(&mut study.protocol)?;
+        run(&study, &self.out, self.force, &monitor)
     }
 }
 
 /// Subjects that give no pool are left out of the evaluation, which the report and the exit code tell.
-pub(super) fn run(study: &Study, out: &Path, force: bool) -> Result<()> {
-    let made = make_pools(study, out, force)?;
-    let verdict = made.verdict();
-    let Made {
-        pools,
-        paths,
-        failures,
-    } = made;
-    if !pools.is_empty() {
+pub(super) fn run(study: &Study, out: &Path, force: bool, monitor: &Monitor) -> Result<()> {
+    let made = study.preprocess(out, force, monitor)?;
+    tables::pools(&made.pools);
+    let verdict = verdict(&made);
+    if !made.pools.is_empty() {
         say!("");
-        let job = Job {
-            name: &study.name,
-            out,
-            learning: &study.learning,
-            protocol: &study.protocol,
-            scope: Scope::All,
-            force,
-        };
-        let (pools, paths) = pools::by_id(pools, paths);
-        if let Err(error) = job.run(&pools, &paths, failures.clone()) {
-            // The data's report often shows why.
-            let results = Results {
-                name: &study.name,
-                pools: &pools,
-                warnings: &failures,
-                evaluated: None,
-            };
-            results::write(out, &results)?;
-            return Err(error);
-        }
+        tables::results(&study.evaluate(made, out, force, monitor)?);
     }
     verdict
 }

@@ -43,9 +43,7 @@ impl Args {
             .unwrap_or(((share * self.stimuli as f64).round() as usize).max(1));
         (simulation.subjects, simulation.stimuli) = (self.subjects, self.stimuli);
         (simulation.interval_s, simulation.seed) = (self.interval, self.seed);
-        if let Err(error) = simulation.check() {
-            super::bad_usage(error);
-        }
+        simulation.check().map_err(super::bad_usage)?;
         let study = simulation.write(&self.out)?;
         say!(
             "Simulated {}: {}",

@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use oddball_calibrate::{Change, Entry, Reply};
 
-use super::print_status;
-use crate::calibration::{self, AnswerFile, Entry, Reply, parse_reply};
-use crate::console::{self, counted, say};
-use crate::hash;
+use super::{open, print_status};
+use crate::console::{counted, say};
 
 /// Take answers from queries.csv, as filled in and saved by a spreadsheet
 #[derive(clap::Args)]
@@ -21,32 +20,9 @@ pub(super) struct FileArgs {
 
 impl FileArgs {
     pub fn run(self) -> Result<()> {
-        calibration::open(&self.session, |calibration| {
-            let content = hash::of_file(&self.file)?;
-            let file = AnswerFile::read(&self.file, calibration.pool)?;
-            let (changes, state) = calibration.record(Some(content), |calibration, state| {
-                file.check_belongs(|epoch| calibration.was_asked(epoch, state))?;
-                Ok(file.entries())
-            })?;
-            if file.repeats_markers() {
-                console::warn(
-                    "every label is 1, as is its marker. The label 1 means target; if that is wrong, undo",
-                );
-            }
-            let entries = file.entries();
-            if entries.is_empty() {
-                console::warn(format!("{} has no labels filled in", self.file.display()));
-            } else if entries
-                .iter()
-                .any(|entry| entry.reply != state.standing.reply(entry.epoch))
-            {
-                console::warn(
-                    "this very file was applied before, and later corrections stand. Use `calibrate set` to change one",
-                );
-            }
-            acknowledge(&changes);
-            print_status(calibration, &state)
-        })
+        let mut calibration = open(&self.session)?;
+        acknowledge(&calibration.answer_file(&self.file)?);
+        print_status(&mut calibration)
     }
 }
 
@@ -59,21 +35,18 @@ pub(super) struct SetArgs {
     /// The epoch, counted from 0
     epoch: usize,
     /// target, nontarget, skip, or clear to take the answer back
-    #[arg(value_parser = parse_reply)]
     label: Reply,
 }
 
 impl SetArgs {
     pub fn run(self) -> Result<()> {
-        calibration::open(&self.session, |calibration| {
-            let entry = Entry {
-                epoch: self.epoch,
-                reply: self.label,
-            };
-            let (changes, state) = calibration.record(None, |_, _| Ok(vec![entry]))?;
-            acknowledge(&changes);
-            print_status(calibration, &state)
-        })
+        let mut calibration = open(&self.session)?;
+        let entry = Entry {
+            epoch: self.epoch,
+            reply: self.label,
+        };
+        acknowledge(&calibration.answer(&[entry])?);
+        print_status(&mut calibration)
     }
 }
 
@@ -87,11 +60,9 @@ pub(super) struct UndoArgs {
 
 impl UndoArgs {
     pub fn run(self) -> Result<()> {
-        calibration::open(&self.session, |calibration| {
-            let (undone, state) = calibration.undo(None)?;
-            say!("{}", describe_undone(&undone));
-            print_status(calibration, &state)
-        })
+        let mut calibration = open(&self.session)?;
+        say!("{}", describe_undone(&calibration.undo(None)?));
+        print_status(&mut calibration)
     }
 }
 
@@ -106,8 +77,8 @@ pub(super) fn describe_undone(undone: &[Entry]) -> String {
     format!("Took back {}.", entries.join(", "))
 }
 
-fn acknowledge(changes: &[(Entry, Reply)]) {
-    for (entry, before) in changes.iter().filter(|(_, before)| *before != Reply::Clear) {
+fn acknowledge(changes: &[Change]) {
+    for Change { entry, before, .. } in changes.iter().filter(|c| c.before != Reply::Clear) {
         say!(
             "Corrected epoch {} from {} to {}.",
             entry.epoch,

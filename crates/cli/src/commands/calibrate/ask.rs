@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use crossterm::event::{self, Event, KeyCode, KeyEventKind, KeyModifiers};
 use crossterm::terminal;
+use oddball_calibrate::{Calibration, Entry, Reply, State};
 
 use super::answer::describe_undone;
-use crate::calibration::{self, Calibration, Entry, Reply, State};
 use crate::console::printable;
 
 const KEYS: &str = "[t]arget  [n]on-target  [s]kip  [u]ndo  [q]uit";
@@ -27,38 +27,36 @@ enum Action {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        calibration::open(&self.session, |calibration| {
-            let state = calibration.refresh()?;
-            let state = converse(calibration, state, &Keyboard::new()?)?;
-            super::print_status(calibration, &state)
-        })
+        let mut calibration = super::open(&self.session)?;
+        calibration.refresh()?;
+        converse(&mut calibration, &Keyboard::new()?)?;
+        super::print_status(&mut calibration)
     }
 }
 
-fn converse(calibration: &mut Calibration, mut state: State, keyboard: &Keyboard) -> Result<State> {
-    while let Some(&epoch) = state.queries.first() {
+fn converse(calibration: &mut Calibration, keyboard: &Keyboard) -> Result<()> {
+    loop {
+        let state = calibration.state()?;
+        let Some(&epoch) = state.queries.first() else {
+            break;
+        };
         keyboard.show(&question(calibration, &state, epoch));
-        let outcome;
-        (outcome, state) = match keyboard.next()? {
+        let outcome = match keyboard.next()? {
             Action::Quit => break,
-            Action::Undo => {
-                let (undone, state) = calibration.undo(Some(state.revision))?;
-                (describe_undone(&undone), state)
-            }
+            Action::Undo => describe_undone(&calibration.undo(Some(state.revision))?),
             Action::Reply(reply) => {
-                let (_, state) =
-                    calibration.record(None, |_, _| Ok(vec![Entry { epoch, reply }]))?;
-                (format!("Saved epoch {epoch} as {}.", reply.name()), state)
+                calibration.answer(&[Entry { epoch, reply }])?;
+                format!("Saved epoch {epoch} as {}.", reply.name())
             }
         };
         keyboard.show(&format!("{outcome}\n"));
     }
     keyboard.show("\n");
-    Ok(state)
+    Ok(())
 }
 
 fn question(calibration: &Calibration, state: &State, epoch: usize) -> String {
-    let stimulus = &calibration.pool.stimuli()[epoch];
+    let stimulus = &calibration.pool().stimuli()[epoch];
     let answered = state.answers.labels().iter().flatten().count();
     let estimate = state
         .prediction
@@ -142,7 +140,7 @@ fn next_piped() -> Result<Action> {
         }
         let word = line.trim();
         let letter = word.parse::<char>().ok().and_then(action_of);
-        match letter.or_else(|| calibration::parse_reply(word).ok().map(Action::Reply)) {
+        match letter.or_else(|| word.parse().ok().map(Action::Reply)) {
             Some(action) => return Ok(action),
             None if word.is_empty() => {}
             None => bail!(

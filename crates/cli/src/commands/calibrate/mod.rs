@@ -3,13 +3,13 @@ mod ask;
 mod serve;
 mod start;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use oddball_calibrate::Calibration;
+use oddball_study::files;
 
-use crate::calibration::{self, Calibration, QUERIES, State, Status};
-use crate::console::say;
-use crate::files;
+use crate::console::{self, say};
 
 /// Label a new subject's pool from a few answers, with other people's pools as sources
 #[derive(clap::Args)]
@@ -59,27 +59,28 @@ struct StatusArgs {
 
 impl StatusArgs {
     fn run(self) -> Result<()> {
-        calibration::open(&self.session, |calibration| {
-            let state = calibration.refresh()?;
-            if self.json {
-                say!(
-                    "{}",
-                    files::json(&Status::of(calibration, &state)?)?.trim_end()
-                );
-                return Ok(());
-            }
-            print_status(calibration, &state)
-        })
+        let mut calibration = open(&self.session)?;
+        calibration.refresh()?;
+        if self.json {
+            say!("{}", files::json(&calibration.status()?)?.trim_end());
+            return Ok(());
+        }
+        print_status(&mut calibration)
     }
 }
 
-fn print_status(calibration: &mut Calibration, state: &State) -> Result<()> {
-    say!("{}", Status::of(calibration, state)?);
-    if !state.queries.is_empty() {
+fn open(folder: &Path) -> Result<Calibration> {
+    Ok(Calibration::open(folder, &console::calibration_monitor())?)
+}
+
+fn print_status(calibration: &mut Calibration) -> Result<()> {
+    let status = calibration.status()?;
+    say!("{status}");
+    if status.open_queries > 0 {
         say!(
             "Open queries: {}, in {}",
-            state.queries.len(),
-            calibration.folder.join(QUERIES).display()
+            status.open_queries,
+            calibration.queries_path().display()
         );
     }
     Ok(())

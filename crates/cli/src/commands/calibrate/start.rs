@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use oddball_calibrate::{Calibration, Setup};
 use oddball_learn::Algorithm;
-use oddball_pool::Pool;
+use oddball_study::Tables;
 
-use crate::calibration::{self, Setup};
 use crate::commands::positive;
-use crate::{console, files, pools, study};
+use crate::console;
 
 /// Set up a calibration folder, with first predictions and the first queries
 #[derive(clap::Args)]
@@ -46,78 +46,13 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let learning = study::tables(self.study.as_deref())?.learning;
-        if let Some(stimuli) = &self.stimuli {
-            ensure!(
-                stimuli.is_dir(),
-                "{}: there is no such folder of stimuli. Check the path.",
-                stimuli.display()
-            );
-        }
-        let (pools, paths) = self.pools()?;
-        pools::unlike_settings(&pools)
-            .iter()
-            .for_each(console::warn);
-        let Self {
-            algorithm,
-            batch,
-            seed,
-            ignore_labels,
-            ..
-        } = self;
-        let setup = Setup {
-            algorithm,
-            batch,
-            seed,
-            ignore_labels,
-            learning,
-        };
-        calibration::start(
-            &self.session,
-            setup,
-            (&pools, &paths),
-            self.stimuli.as_deref(),
-            |calibration| {
-                let state = calibration.refresh()?;
-                super::print_status(calibration, &state)
-            },
-        )
-    }
-
-    /// The new subject's pool, then each source once, in the order that `evaluate` gives them.
-    fn pools(&self) -> Result<(Vec<Pool>, Vec<PathBuf>)> {
-        let (mut pools, mut paths) = (vec![Pool::read(&self.target)?], vec![self.target.clone()]);
-        let found = pools::find(&self.sources)?;
-        let (sources, found) = pools::by_id(pools::read(&found)?, found);
-        for (pool, path) in sources.into_iter().zip(found) {
-            if let Some(twin) = pools
-                .iter()
-                .position(|other| other.epochs() == pool.epochs())
-            {
-                let whose = if twin == 0 {
-                    "the new subject".into()
-                } else {
-                    paths[twin].display().to_string()
-                };
-                console::note(format!(
-                    "{} holds the epochs of {whose}, so it is left out of the sources",
-                    path.display()
-                ));
-            } else {
-                pools.push(pool);
-                paths.push(path);
-            }
-        }
-        let session = dunce::canonicalize(&self.session).ok();
-        for path in &paths {
-            let is_output = path.ends_with("labelled.h5")
-                && dunce::canonicalize(files::folder_of(path)).ok() == session;
-            ensure!(
-                !is_output,
-                "{} would be overwritten by this calibration. Choose another folder.",
-                path.display()
-            );
-        }
-        Ok((pools, paths))
+        let mut setup = Setup::default();
+        setup.learning = Tables::read(self.study.as_deref(), &console::monitor())?.learning;
+        (setup.algorithm, setup.batch, setup.seed) = (self.algorithm, self.batch, self.seed);
+        (setup.ignore_labels, setup.stimuli) = (self.ignore_labels, self.stimuli);
+        let monitor = console::calibration_monitor();
+        let mut calibration =
+            Calibration::start(&self.session, &self.target, &self.sources, setup, &monitor)?;
+        super::print_status(&mut calibration)
     }
 }

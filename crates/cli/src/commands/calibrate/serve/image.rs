@@ -1,6 +1,6 @@
 use std::io::Read;
 
-use crate::calibration::Calibration;
+use oddball_calibrate::Calibration;
 
 const LARGEST_IMAGE: u64 = 64 << 20;
 

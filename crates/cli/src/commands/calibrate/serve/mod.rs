@@ -12,7 +12,6 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow};
 
 use self::guard::Guard;
-use crate::calibration;
 use crate::console::{self, say};
 
 /// Answer on a local web page, with the stimulus and the epoch's waveform
@@ -31,34 +30,32 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        calibration::open(&self.session, |calibration| {
-            calibration.refresh()?;
-            let listener =
-                TcpListener::bind((Ipv4Addr::LOCALHOST, self.port)).map_err(|cause| {
-                    anyhow!(
-                        "cannot listen on port {}: {cause}. Choose another --port.",
-                        self.port
-                    )
-                })?;
-            let guard = Guard::new(listener.local_addr()?.port())?;
-            let address = guard.address();
-            let (sender, jobs) = std::sync::mpsc::channel();
-            let server = std::thread::spawn(move || routes::serve(listener, guard, sender));
-            say!("{address}");
-            console::note(
-                "Open that address to answer. Each answer is saved at once; stop with Ctrl-C.",
-            );
-            if !self.no_open && std::io::IsTerminal::is_terminal(&std::io::stdout()) {
-                // Without a browser, the printed address is enough.
-                let _ = open::that_detached(&address);
-            }
-            for job in jobs {
-                job(calibration);
-            }
-            server
-                .join()
-                .map_err(|_| anyhow!("the server stopped"))?
-                .context("the server stopped")
-        })
+        let mut calibration = super::open(&self.session)?;
+        calibration.refresh()?;
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, self.port)).map_err(|cause| {
+            anyhow!(
+                "cannot listen on port {}: {cause}. Choose another --port.",
+                self.port
+            )
+        })?;
+        let guard = Guard::new(listener.local_addr()?.port())?;
+        let address = guard.address();
+        let (sender, jobs) = std::sync::mpsc::channel();
+        let server = std::thread::spawn(move || routes::serve(listener, guard, sender));
+        say!("{address}");
+        console::note(
+            "Open that address to answer. Each answer is saved at once; stop with Ctrl-C.",
+        );
+        if !self.no_open && std::io::IsTerminal::is_terminal(&std::io::stdout()) {
+            // Without a browser, the printed address is enough.
+            let _ = open::that_detached(&address);
+        }
+        for job in jobs {
+            job(&mut calibration);
+        }
+        server
+            .join()
+            .map_err(|_| anyhow!("the server stopped"))?
+            .context("the server stopped")
     }
 }

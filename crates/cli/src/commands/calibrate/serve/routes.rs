@@ -6,12 +6,12 @@ use axum::middleware::{self, Next};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
+use oddball_calibrate::{Calibration, Entry};
 use serde::Deserialize;
 
 use super::guard::Guard;
 use super::image::image;
 use super::view::view;
-use crate::calibration::{self, Calibration, Entry};
 
 /// An answer takes some 40 bytes.
 const LARGEST_BODY: usize = 1024;
@@ -91,10 +91,13 @@ async fn delegate(
 /// Makes a change, and responds with the page's data after it.
 async fn respond(
     jobs: Sender<Job>,
-    change: impl FnOnce(&mut Calibration) -> anyhow::Result<calibration::State> + Send + 'static,
+    change: impl FnOnce(&mut Calibration) -> oddball_calibrate::Result<()> + Send + 'static,
 ) -> Response {
     delegate(jobs, |calibration| {
-        match change(calibration).and_then(|state| view(calibration, &state)) {
+        match change(calibration)
+            .map_err(Into::into)
+            .and_then(|()| view(calibration))
+        {
             Ok(view) => Json(view).into_response(),
             Err(error) => (StatusCode::CONFLICT, format!("{error:#}")).into_response(),
         }
@@ -108,7 +111,7 @@ async fn state(State(jobs): State<Sender<Job>>) -> Response {
 
 async fn answer(State(jobs): State<Sender<Job>>, Json(entry): Json<Entry>) -> Response {
     respond(jobs, move |calibration| {
-        Ok(calibration.record(None, |_, _| Ok(vec![entry]))?.1)
+        calibration.answer(&[entry]).map(drop)
     })
     .await
 }
@@ -120,7 +123,7 @@ struct Undo {
 
 async fn undo(State(jobs): State<Sender<Job>>, Json(undo): Json<Undo>) -> Response {
     respond(jobs, move |calibration| {
-        Ok(calibration.undo(Some(undo.revision))?.1)
+        calibration.undo(Some(undo.revision)).map(drop)
     })
     .await
 }

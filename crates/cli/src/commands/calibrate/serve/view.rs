@@ -1,17 +1,17 @@
 //! What the page is told. No score or guess about an epoch is part of it.
 
 use anyhow::Result;
+use oddball_calibrate::Calibration;
 use serde_json::{Value, json};
 
 use super::image::image;
-use crate::calibration::{Calibration, State, Status};
 
 /// Answers that are listed for correction.
 const RECENT: usize = 10;
 
-pub(super) fn view(calibration: &mut Calibration, state: &State) -> Result<Value> {
-    let status = Status::of(calibration, state)?;
-    let (epochs, stimuli) = (calibration.pool.epochs(), calibration.pool.stimuli());
+pub(super) fn view(calibration: &mut Calibration) -> Result<Value> {
+    let (status, state) = (calibration.status()?, calibration.state()?);
+    let (epochs, stimuli) = (calibration.pool().epochs(), calibration.pool().stimuli());
     let describe = |epoch: usize| {
         let stimulus = &stimuli[epoch];
         json!({ "epoch": epoch, "recording": stimulus.recording, "onset": stimulus.onset_s, "marker": stimulus.marker })
@@ -24,8 +24,7 @@ pub(super) fn view(calibration: &mut Calibration, state: &State) -> Result<Value
         query
     });
     let recent = state
-        .standing
-        .history
+        .history()
         .iter()
         .rev()
         .take(RECENT)
@@ -37,7 +36,7 @@ pub(super) fn view(calibration: &mut Calibration, state: &State) -> Result<Value
     Ok(json!({
         "revision": state.revision,
         "can_undo": calibration.can_undo(),
-        "batch": calibration.setup.batch,
+        "batch": calibration.setup().batch,
         "status": status,
         "channels": epochs.channels(),
         "times_s": epochs.times_s(),

@@ -1,0 +1,143 @@
+//! `report-data.json`, which with `curves.csv` is all that it takes to make a report again.
+
+use std::path::Path;
+
+use oddball_learn::Curve;
+use oddball_pool::Pool;
+use oddball_report::Study;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{curves, summary};
+use crate::error::{Error, Result, ensure};
+use crate::event::Warning;
+use crate::monitor::Monitor;
+use crate::{files, hash};
+
+const FILE: &str = "report-data.json";
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Saved<S> {
+    format_version: u32,
+    /// Ties the curves to the settings here, as the two files cannot be replaced in one step.
+    curves_blake3: Option<String>,
+    study: S,
+}
+
+pub(super) fn write(out: &Path, study: &Study, curves_table: Option<&[u8]>) -> Result<()> {
+    let saved = Saved {
+        format_version: FORMAT_VERSION,
+        curves_blake3: curves_table.map(|table| blake3::hash(table).to_string()),
+        study,
+    };
+    files::write(&out.join(FILE), serde_json::to_string(&saved)? + "\n")
+}
+
+pub(super) fn holds_results(folder: &Path) -> bool {
+    folder.join(FILE).exists()
+}
+
+/// The study in a results folder, ready for a report.
+pub(super) fn load(folder: &Path) -> Result<Study> {
+    ensure!(
+        holds_results(folder),
+        "{}: this is no results folder, as it has no {FILE}. Name the --out folder of preprocess, \
+         evaluate or run.",
+        folder.display()
+    );
+    let mut saved = read(folder)?;
+    let curves = (saved.study.setup.is_some())
+        .then(|| read_curves(folder, &saved))
+        .transpose()?;
+    let study = &mut saved.study;
+    (curves.map_or(Ok(()), |curves| study.summarise(&curves)))
+        .and_then(|()| study.check())
+        .map_err(|cause| {
+            Error::file(&folder.join(FILE), format!("it is damaged: {cause}. Restore it, or repeat the command that made the folder."))
+        })?;
+    Ok(saved.study)
+}
+
+fn read(folder: &Path) -> Result<Saved<Study>> {
+    files::read_versioned(&folder.join(FILE), "file of report data", FORMAT_VERSION)
+}
+
+fn read_curves(folder: &Path, saved: &Saved<Study>) -> Result<Vec<Curve>> {
+    let path = folder.join(curves::FILE);
+    let checked = curves::read(&path).and_then(|curves| {
+        // Hashed as we would write it, so that other line ends or quotes are no change.
+        let found = blake3::hash(&curves::table(&curves)?).to_string();
+        if saved.curves_blake3 != Some(found) {
+            return Err("it has changed since the evaluation".into());
+        }
+        Ok(curves)
+    });
+    checked.map_err(|cause| {
+        Error::file(
+            &path,
+            format!("cannot use these curves: {cause}. Restore the file, or evaluate again."),
+        )
+    })
+}
+
+/// After `preprocess`: an earlier evaluation in the folder stays in the report if it was of these
+/// very pools, and this returns its curves. Otherwise its files are renamed, so that they cannot
+/// pass for results of the new pools.
+pub(super) fn keep_or_retire_evaluation(
+    out: &Path,
+    pools: &[&Pool],
+    study: &mut Study,
+    monitor: &Monitor,
+) -> Result<Option<Vec<Curve>>> {
+    let paths = [curves::FILE, summary::FILE].map(|name| out.join(name));
+    let present = || paths.iter().filter(|path| path.exists());
+    if present().next().is_none() {
+        return Ok(None);
+    }
+    let Some(earlier) = read(out).ok().filter(|saved| saved.study.setup.is_some()) else {
+        for path in present() {
+            monitor.warn(Warning::UnknownResult(path.clone()));
+        }
+        return Ok(None);
+    };
+    let hashes: Vec<Option<String>> = (pools.par_iter())
+        .map(|pool| {
+            out.join("pools")
+                .join(files::safe_name(&pool.subject) + ".h5")
+        })
+        .map(|path| hash::of_file(&path).ok())
+        .collect();
+    let evaluated = earlier.study.setup.iter().flat_map(|setup| &setup.pools);
+    if evaluated
+        .map(|input| Some(&input.blake3))
+        .eq(hashes.iter().map(Option::as_ref))
+        && let Ok(curves) = read_curves(out, &earlier)
+    {
+        let Study {
+            setup,
+            mut warnings,
+            oddball_version,
+            ..
+        } = earlier.study;
+        warnings.retain(|warning| !study.warnings.contains(warning));
+        study.warnings.append(&mut warnings);
+        (study.setup, study.oddball_version) = (setup, oddball_version);
+        return Ok(Some(curves));
+    }
+    for path in present() {
+        let mut stale = path.clone().into_os_string();
+        stale.push(".stale");
+        std::fs::rename(path, &stale).map_err(|cause| {
+            Error::file(
+                path,
+                format!(
+                    "it is out of date, and cannot be renamed: {cause}. Close any program that has \
+                 it open."
+                ),
+            )
+        })?;
+    }
+    monitor.warn(Warning::StaleEvaluation(out.into()));
+    Ok(None)
+}

@@ -1,0 +1,387 @@
+//! A study file or a BIDS folder, resolved once into what each subject's work needs.
+
+mod file;
+mod recordings;
+mod survey;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use oddball_ingest::{Headset, OpenOptions, bids, text};
+use oddball_learn::{Protocol, Settings};
+use oddball_preprocess::{FeatureSettings, Marker, Markers, Plan};
+use serde::{Deserialize, Serialize};
+
+use self::file::{StudyFile, SubjectEntry};
+pub(crate) use self::recordings::{RecordingFile, Recordings};
+pub(crate) use self::survey::Survey;
+use crate::error::{Error, Result, ensure, invalid};
+use crate::event::{Event, Note, Warning};
+use crate::files;
+use crate::monitor::Monitor;
+
+/// What to use in place of what a study file says.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Overrides {
+    /// A built-in headset's name, or the path of a headset file.
+    pub headset: Option<String>,
+    /// The target markers, unless this is empty.
+    pub target: Vec<String>,
+    /// The non-target markers, unless this is empty.
+    pub nontarget: Vec<String>,
+    /// The task, where a BIDS folder has several.
+    pub task: Option<String>,
+}
+
+/// A study, with its settings checked. Its recordings are not opened until they are needed.
+#[non_exhaustive]
+pub struct Study {
+    /// Its name in the report.
+    pub name: String,
+    /// Its subjects, in the order of the study file.
+    pub subjects: Vec<Subject>,
+    /// The settings of the features and the learners.
+    pub learning: Learning,
+    /// What to evaluate.
+    pub protocol: Protocol,
+}
+
+impl Study {
+    /// Reads a study file, a folder that holds a `study.toml`, or a BIDS-EEG folder.
+    pub fn load(path: &Path, overrides: &Overrides, monitor: &Monitor) -> Result<Self> {
+        overrides.load(path, monitor)
+    }
+
+    /// Keeps only the subjects with these ids, which must all be in the study.
+    pub fn select(&mut self, ids: &[String]) -> Result<()> {
+        let known: Vec<&str> = self.subjects.iter().map(|s| s.id.as_str()).collect();
+        for id in ids {
+            ensure!(
+                known.contains(&id.as_str()),
+                "the study has no subject {id}. It has {}.",
+                known.join(", ")
+            );
+        }
+        self.subjects.retain(|subject| ids.contains(&subject.id));
+        Ok(())
+    }
+}
+
+/// The settings that turn pools into scores.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Learning {
+    /// A study file's `[features]` table.
+    pub features: FeatureSettings,
+    /// A study file's `[learning]` table.
+    #[serde(rename = "learning")]
+    pub settings: Settings,
+}
+
+/// One person's recordings, and how to make a pool of them.
+pub struct Subject {
+    /// The subject's id.
+    pub id: String,
+    pub(crate) recordings: Recordings,
+    pub(crate) options: OpenOptions,
+    pub(crate) plan: Plan,
+}
+
+impl Subject {
+    /// A subject without a study file. Pools name the recordings by their paths from `folder`.
+    pub fn new(
+        id: &str,
+        folder: &Path,
+        recordings: &[PathBuf],
+        plan: Plan,
+        mut options: OpenOptions,
+    ) -> Result<Self> {
+        options.headset.get_or_insert_with(|| plan.headset.clone());
+        Ok(Self {
+            id: id.into(),
+            recordings: Recordings::new(
+                folder,
+                &SubjectEntry::bare(id),
+                Some(recordings.to_vec()),
+            )?,
+            options,
+            plan,
+        })
+    }
+
+    /// Where the subject's pool lies in the results folder `out`.
+    pub fn pool_path(&self, out: &Path) -> PathBuf {
+        out.join("pools").join(files::safe_name(&self.id) + ".h5")
+    }
+}
+
+/// The parts of a study file that matter once there are pools. Such a file need name no subjects.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Tables {
+    /// The study's name, unless the file holds only settings.
+    pub name: Option<String>,
+    /// The settings of the features and the learners.
+    pub learning: Learning,
+    /// What to evaluate.
+    pub protocol: Protocol,
+}
+
+impl Tables {
+    /// The tables of a study file, or the defaults without one.
+    pub fn read(path: Option<&Path>, monitor: &Monitor) -> Result<Self> {
+        let Some(path) = path else {
+            return Ok(Self::default());
+        };
+        let file = read(path, monitor)?;
+        let is_study = file.name.is_some() || file.bids.is_some() || !file.subjects.is_empty();
+        Ok(Self {
+            name: is_study.then(|| name_of(file.name.as_ref(), files::folder_of(path))),
+            learning: Learning {
+                features: file.features,
+                settings: file.learning,
+            },
+            protocol: file.evaluation,
+        })
+    }
+}
+
+/// A study's own name, or else its folder's.
+fn name_of(own: Option<&Marker>, folder: &Path) -> String {
+    let of_folder = || {
+        Some(
+            dunce::canonicalize(folder)
+                .ok()?
+                .file_name()?
+                .to_string_lossy()
+                .into_owned(),
+        )
+    };
+    own.map(|name| name.as_str().to_owned())
+        .or_else(of_folder)
+        .unwrap_or_else(|| "study".into())
+}
+
+/// A built-in headset, or a headset file relative to `folder`.
+pub fn headset(name: &str, folder: &Path, monitor: &Monitor) -> Result<Headset> {
+    if let Some(headset) = Headset::builtin(name) {
+        return Ok(headset);
+    }
+    let path = text::resolve_path(folder, name);
+    ensure!(
+        path.is_file(),
+        "the headset {name:?} is not built in, and there is no file {}. Give {}, or the path of a headset file.",
+        path.display(),
+        Headset::BUILTIN.join(", ")
+    );
+    warn_of_encoding(&path, monitor);
+    Ok(Headset::load(&path)?)
+}
+
+fn warn_of_encoding(path: &Path, monitor: &Monitor) {
+    if let Some(warning) = text::encoding_warning(path) {
+        monitor.warn(Warning::Encoding(warning.to_string()));
+    }
+}
+
+fn read(path: &Path, monitor: &Monitor) -> Result<StudyFile> {
+    warn_of_encoding(path, monitor);
+    let file: StudyFile = text::read_toml(path)?;
+    let check = || -> Result<()> {
+        file.preprocess.check()?;
+        file.features.check()?;
+        file.learning.check()?;
+        Ok(file.evaluation.check()?)
+    };
+    check().map_err(|cause| Error::within(path.display(), cause))?;
+    Ok(file)
+}
+
+impl Overrides {
+    fn load(&self, study: &Path, monitor: &Monitor) -> Result<Study> {
+        let inner = study.join("study.toml");
+        let path = if inner.is_file() { &inner } else { study };
+        let (mut file, folder) = if !path.is_dir() {
+            (read(path, monitor)?, files::folder_of(path))
+        } else if bids::is_dataset(path) {
+            (
+                StudyFile {
+                    bids: Some(".".into()),
+                    ..StudyFile::default()
+                },
+                path,
+            )
+        } else {
+            return Err(invalid!(
+                "{}: this folder has no study.toml and is no BIDS data set. Draft a study file with `oddball init`.",
+                path.display()
+            ));
+        };
+        for (given, markers) in [
+            (&self.target, &mut file.events.target),
+            (&self.nontarget, &mut file.events.nontarget),
+        ] {
+            if !given.is_empty() {
+                *markers = given.iter().map(|marker| marker.as_str().into()).collect();
+            }
+        }
+        file.task = self.task.clone().or(file.task);
+        self.resolve(file, folder, path.is_dir(), monitor)
+            .map_err(|cause| Error::within(path.display(), cause))
+    }
+
+    fn resolve(
+        &self,
+        mut file: StudyFile,
+        folder: &Path,
+        is_bare_folder: bool,
+        monitor: &Monitor,
+    ) -> Result<Study> {
+        let mut from_bids = BTreeMap::new();
+        if let Some(root) = &file.bids {
+            for subject in bids::subjects(&text::resolve_path(folder, root), file.task.as_deref())?
+            {
+                if !file
+                    .subjects
+                    .iter()
+                    .any(|entry| entry.id.as_str() == subject.id)
+                {
+                    file.subjects.push(SubjectEntry::bare(&subject.id));
+                }
+                from_bids.insert(subject.id, subject.recordings);
+            }
+        }
+        check_ids(&file.subjects)?;
+        let mut chosen = match (&self.headset, &file.headset) {
+            (Some(name), _) => Some(headset(name, Path::new(""), monitor)?),
+            (None, Some(name)) => Some(headset(name, folder, monitor)?),
+            (None, None) => None,
+        };
+        if let Some(channels) = file.channels.take() {
+            ensure!(
+                !channels.is_empty(),
+                "channels is empty. List some, or remove the key."
+            );
+            chosen
+                .get_or_insert_with(|| Headset::new("custom", Vec::new()))
+                .channels = channels;
+        }
+        let lacks_markers =
+            is_bare_folder && file.events.target.is_empty() && file.events.nontarget.is_empty();
+        if file.bids.is_some() && (chosen.is_none() || lacks_markers) {
+            let survey = Survey::of(
+                &from_bids.values().flatten().cloned().collect::<Vec<_>>(),
+                chosen.as_ref(),
+                monitor,
+            )?;
+            chosen = Some(survey.headset()?);
+            if lacks_markers {
+                (file.events.target, file.events.nontarget) = self_named_classes(&survey, monitor)?;
+            }
+        }
+        let headset = chosen.ok_or_else(|| {
+            invalid!(
+                "it names no headset. Set headset to {} or a headset file, or list channels.",
+                Headset::BUILTIN.join(", ")
+            )
+        })?;
+        let subjects = file.subjects.iter().map(|entry| {
+            let id = entry.id.as_str();
+            let recordings = Recordings::new(folder, entry, from_bids.remove(id));
+            recordings
+                .and_then(|found| subject(&file, entry, &headset, found))
+                .map_err(|cause| Error::within(format!("subject {id}"), cause))
+        });
+        let subjects = subjects.collect::<Result<_>>()?;
+        Ok(Study {
+            name: name_of(file.name.as_ref(), folder),
+            subjects,
+            learning: Learning {
+                features: file.features,
+                settings: file.learning,
+            },
+            protocol: file.evaluation,
+        })
+    }
+}
+
+/// Only markers that say their class themselves may stand in for a study file.
+fn self_named_classes(survey: &Survey, monitor: &Monitor) -> Result<(Vec<Marker>, Vec<Marker>)> {
+    let Some((target, nontarget)) = survey.self_named_classes() else {
+        let counts = survey
+            .markers()
+            .into_iter()
+            .take(12)
+            .map(|(marker, count)| format!("{marker} ({count} times)"));
+        return Err(invalid!(
+            "which markers are the targets? It has {}. Give --target and --nontarget, or draft a \
+             study file with `oddball init`.",
+            counts.collect::<Vec<_>>().join(", ")
+        ));
+    };
+    monitor.send(Event::Note(Note::SelfNamedMarkers {
+        target: target.clone(),
+        nontarget: nontarget.clone(),
+    }));
+    Ok((vec![target], vec![nontarget]))
+}
+
+fn check_ids(subjects: &[SubjectEntry]) -> Result<()> {
+    ensure!(
+        !subjects.is_empty(),
+        "it has no subjects. Add a [[subjects]] table with an id and recordings."
+    );
+    let mut seen = std::collections::HashSet::new();
+    for id in subjects.iter().map(|entry| entry.id.as_str()) {
+        ensure!(
+            !id.is_empty() && id.len() <= 80,
+            "the id {id:?} is empty or too long. Give 1 to 80 characters."
+        );
+        // Their pools would be one file on Windows and macOS.
+        ensure!(
+            seen.insert(id.to_lowercase()),
+            "the id {id:?} is there twice. List all of a subject's runs in one recordings list."
+        );
+    }
+    Ok(())
+}
+
+fn subject(
+    file: &StudyFile,
+    entry: &SubjectEntry,
+    headset: &Headset,
+    recordings: Recordings,
+) -> Result<Subject> {
+    let (shared, own) = (&file.events, entry.events.as_ref().unwrap_or(&file.events));
+    // A table that only sets a mask keeps the study's markers.
+    let names_markers = [&own.target, &own.nontarget, &own.unlabeled]
+        .iter()
+        .any(|list| !list.is_empty());
+    let named = if names_markers { own } else { shared };
+    let markers = Markers::new(
+        named.target.clone(),
+        named.nontarget.clone(),
+        named.unlabeled.clone(),
+    )?;
+    let mut plan = Plan::new(headset.clone(), markers);
+    plan.settings = file.preprocess.clone();
+    plan.responses = entry.responses.clone().or_else(|| file.responses.clone());
+    plan.responses
+        .iter()
+        .try_for_each(|responses| responses.check(&plan.markers))?;
+    plan.bad_channels = [file.bad_channels.as_slice(), &entry.bad_channels].concat();
+
+    let mut options = OpenOptions::default();
+    options.headset = Some(headset.clone());
+    options.events_column = own.column.clone().or_else(|| shared.column.clone());
+    options.trigger_mask = own.trigger_mask.or(shared.trigger_mask);
+    options.response_mask = own.response_mask.or(shared.response_mask);
+    options.trigger_inverted = own.trigger_inverted.or(shared.trigger_inverted);
+    Ok(Subject {
+        id: entry.id.as_str().into(),
+        recordings,
+        options,
+        plan,
+    })
+}

@@ -1,0 +1,201 @@
+//! What a set of recordings says of itself: its headset, its subjects and its markers.
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use oddball_ingest::{Headset, Kind, OpenOptions, Recording, canonical_name};
+use oddball_preprocess::{Marker, tally};
+use rayon::prelude::*;
+use regex_lite::Regex;
+
+use super::recordings::is_side_file;
+use crate::error::{Result, ensure, invalid};
+use crate::event::Warning;
+use crate::monitor::Monitor;
+
+pub(crate) struct Survey {
+    pub recordings: Vec<Recording>,
+    given: Option<Headset>,
+}
+
+impl Survey {
+    /// Opens the files. One that is no recording is left out with a warning, unless all are.
+    pub fn of(paths: &[PathBuf], headset: Option<&Headset>, monitor: &Monitor) -> Result<Self> {
+        let mut options = OpenOptions::default();
+        options.headset = headset.cloned();
+        let all_side_files = paths.iter().all(|path| is_side_file(path));
+        let candidates = paths
+            .par_iter()
+            .filter(|path| all_side_files || !is_side_file(path));
+        let opened: Vec<Result<Recording>> = candidates
+            .map(|path| {
+                monitor.check()?;
+                let recording = Recording::open(path, &options)?;
+                ensure!(
+                    recording.samples > 0,
+                    "{}: it holds no EEG. Give the recording that it belongs to.",
+                    path.display()
+                );
+                Ok(recording)
+            })
+            .collect();
+        monitor.check()?;
+        let has_recording = opened.iter().any(Result::is_ok);
+        let mut recordings = Vec::new();
+        for outcome in opened {
+            match outcome {
+                Ok(recording) => recordings.push(recording),
+                Err(error) if has_recording => monitor.warn(Warning::LeftOut(error.to_string())),
+                Err(error) => return Err(error),
+            }
+        }
+        ensure!(has_recording, "there are no recordings. Name some files.");
+        Ok(Self {
+            recordings,
+            given: headset.cloned(),
+        })
+    }
+
+    /// The headset that was given, or the built-in one that made every recording, or else one named
+    /// `custom` with the EEG channels that they all have.
+    pub fn headset(&self) -> Result<Headset> {
+        let first = &self.recordings[0];
+        let made_all = |headset: &Headset| {
+            self.recordings
+                .iter()
+                .all(|r| Headset::detect(r).is_some_and(|found| found.name == headset.name))
+        };
+        if let Some(headset) = self
+            .given
+            .clone()
+            .or_else(|| Headset::detect(first).filter(made_all))
+        {
+            return Ok(headset);
+        }
+        let mut channels: Vec<String> = Vec::new();
+        for channel in first
+            .channels
+            .iter()
+            .filter(|channel| channel.kind == Kind::Eeg)
+        {
+            let name = std::slice::from_ref(&channel.name);
+            let is_new = !channels
+                .iter()
+                .any(|known| canonical_name(known) == canonical_name(&channel.name));
+            if is_new
+                && self
+                    .recordings
+                    .iter()
+                    .all(|recording| recording.pick(name).is_ok())
+            {
+                channels.push(channel.name.clone());
+            }
+        }
+        if channels.is_empty() {
+            return Err(invalid!(
+                "{} and the other recordings share no EEG channel. Make one study for each headset, or give --headset.",
+                first.path.display()
+            ));
+        }
+        Ok(Headset::new("custom", channels))
+    }
+
+    /// Each marker with its count over all recordings, the most frequent first.
+    pub fn markers(&self) -> Vec<(Marker, usize)> {
+        tally(
+            self.recordings
+                .iter()
+                .flat_map(|recording| &recording.events),
+        )
+    }
+
+    /// The target and the non-target marker, if just one of each is called so.
+    pub fn self_named_classes(&self) -> Option<(Marker, Marker)> {
+        let markers = self.markers();
+        let called = |names: &[&str]| {
+            let letters =
+                |marker: &Marker| marker.as_str().to_lowercase().replace(['-', '_', ' '], "");
+            let mut found = markers
+                .iter()
+                .filter(|(marker, _)| names.contains(&letters(marker).as_str()));
+            found
+                .next()
+                .filter(|_| found.next().is_none())
+                .map(|(marker, _)| marker.clone())
+        };
+        Some((called(&["target"])?, called(&["nontarget", "standard"])?))
+    }
+
+    /// The recordings by subject, as their names suggest.
+    pub fn subjects(&self) -> Vec<(String, Vec<&Path>)> {
+        let mut subjects: Vec<(String, Vec<&Path>)> = Vec::new();
+        let paths: Vec<&Path> = self
+            .recordings
+            .iter()
+            .map(|recording| recording.path.as_path())
+            .collect();
+        for &path in &paths {
+            let id = subject_of(path, &paths);
+            match subjects
+                .iter_mut()
+                .find(|(known, _)| known.eq_ignore_ascii_case(&id))
+            {
+                Some((_, runs)) => runs.push(path),
+                None => subjects.push((id, vec![path])),
+            }
+        }
+        subjects
+    }
+}
+
+/// A file's name up to its run or session, or its folder's where the name tells no subjects apart.
+fn subject_of(path: &Path, all: &[&Path]) -> String {
+    static RUN: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?i)(^|[-_. ])((run|ses|session|block|part)[-_ ]?\d|(task|ses)-).*$")
+            .expect("a valid pattern")
+    });
+    let stem = |path: &Path| {
+        RUN.replace(&path.file_stem().unwrap_or_default().to_string_lossy(), "")
+            .into_owned()
+    };
+    let own = stem(path);
+    let is_in_other_folders = all
+        .iter()
+        .any(|other| other.parent() != path.parent() && stem(other) == own);
+    let folder = std::path::absolute(path)
+        .ok()
+        .and_then(|p| Some(p.parent()?.file_name()?.to_string_lossy().into_owned()));
+    let id = match folder {
+        Some(folder) if own.is_empty() => folder,
+        Some(folder) if is_in_other_folders && !own.contains(|c: char| c.is_ascii_digit()) => {
+            folder
+        }
+        _ => own,
+    };
+    id.char_indices()
+        .take_while(|(at, _)| *at < 76)
+        .map(|(_, c)| c)
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_and_sessions_of_one_subject_share_an_id() {
+        let cases = [
+            ("d/s04_run1.bdf", "s04"),
+            ("d/s04-Run-2.bdf", "s04"),
+            ("d/sub-02/ses-a/eeg/sub-02_ses-a_task-p3_eeg.edf", "sub-02"),
+            ("d/anna/run1.csv", "anna"),
+            ("d/p1/oddball.edf", "p1"),
+            ("d/p2/oddball.edf", "p2"),
+            ("d/participant3.edf", "participant3"),
+        ];
+        let all = cases.map(|(path, _)| Path::new(path));
+        cases
+            .iter()
+            .for_each(|(path, id)| assert_eq!(subject_of(Path::new(path), &all), *id));
+    }
+}
