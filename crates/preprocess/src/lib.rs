@@ -23,6 +23,7 @@ mod stimuli;
 pub use error::{Error, Result};
 pub use features::{FeatureSettings, Features, Transform, channel_order};
 pub use markers::{Marker, Markers, tally};
+pub use montage::electrode_position;
 pub use pipeline::make_pool;
 pub use plan::{Plan, Run};
 pub use responses::Responses;
