@@ -38,3 +38,15 @@ impl Estimator {
 pub(crate) fn mean(values: &[f64]) -> Option<f64> {
     (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
 }
+
+/// The 10th and 90th percentiles, interpolated as NumPy does. Unlike a confidence interval, they do
+/// not close in as the same values are repeated.
+pub(crate) fn spread(mut values: Vec<f64>) -> Option<[f64; 2]> {
+    let last = values.len().checked_sub(1)?;
+    values.sort_by(f64::total_cmp);
+    Some([0.1, 0.9].map(|share| {
+        let place = share * last as f64;
+        let (below, above) = (values[place as usize], values[place.ceil() as usize]);
+        below + place.fract() * (above - below)
+    }))
+}

@@ -1,16 +1,20 @@
 //! Rank tests for repeated measures, and confidence intervals. Subjects are the blocks.
 
+mod correction;
 mod dunn;
 mod estimate;
 mod friedman;
 mod ranks;
+mod wilcoxon;
 
+pub(crate) use self::correction::benjamini_hochberg;
 pub use self::dunn::Dunn;
 pub(crate) use self::dunn::{blocked_dunn, pooled_dunn};
 pub use self::estimate::Estimate;
-pub(crate) use self::estimate::{Estimator, mean};
+pub(crate) use self::estimate::{Estimator, mean, spread};
 pub use self::friedman::Friedman;
 pub(crate) use self::ranks::rank_biserial;
+pub(crate) use self::wilcoxon::signed_rank_p;
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 

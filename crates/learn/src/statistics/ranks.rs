@@ -23,19 +23,22 @@ pub(super) fn variance(ranks: &[f64]) -> f64 {
         / (count - 1.0)
 }
 
-/// The matched-pairs rank-biserial correlation, from -1 to 1. Zero differences are left out.
-pub(crate) fn rank_biserial(differences: &[f64]) -> Option<f64> {
+/// The ranks of the differences' sizes, each with its difference's sign. Zeros are left out.
+pub(super) fn signed_ranks(differences: &[f64]) -> Vec<f64> {
     let (sizes, signs): (Vec<f64>, Vec<f64>) = (differences.iter())
         .filter(|&&difference| difference != 0.0)
         .map(|difference| (difference.abs(), difference.signum()))
         .unzip();
-    let ranks = ranks(&sizes);
-    let signed: f64 = ranks
-        .iter()
-        .zip(signs)
+    (ranks(&sizes).iter().zip(signs))
         .map(|(rank, sign)| rank * sign)
-        .sum();
-    (!ranks.is_empty()).then(|| signed / ranks.iter().sum::<f64>())
+        .collect()
+}
+
+/// The matched-pairs rank-biserial correlation, from -1 to 1.
+pub(crate) fn rank_biserial(differences: &[f64]) -> Option<f64> {
+    let ranks = signed_ranks(differences);
+    let total: f64 = ranks.iter().map(|rank| rank.abs()).sum();
+    (!ranks.is_empty()).then(|| ranks.iter().sum::<f64>() / total)
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Condenses an evaluation's curves into what the paper reports.
 
 mod aupc;
+mod paired;
 mod savings;
 
 use std::collections::BTreeMap;
@@ -8,11 +9,12 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 pub use self::aupc::{Aupc, Pair};
+pub use self::paired::PairedTest;
 pub use self::savings::{Saving, Savings};
 use crate::algorithm::Algorithm;
 use crate::error::{Error, Result};
 use crate::evaluate::{Curve, Point, Protocol};
-use crate::statistics::{Estimate, Estimator, Friedman, mean};
+use crate::statistics::{Estimate, Estimator, Friedman, mean, spread};
 
 /// Mean curves, areas, tests and label savings. Every subject counts alike, and missing scores
 /// are left out, never filled in.
@@ -23,7 +25,9 @@ pub struct Summary {
     pub subjects: Vec<String>,
     /// The label counts, in the order of every curve.
     pub labels: Vec<usize>,
-    /// The headline test: the iterative algorithms, on one mean AUPC a subject.
+    /// The headline test of every pair of algorithms, the best two first.
+    pub paired_tests: Vec<PairedTest>,
+    /// Friedman's test of the iterative algorithms, on one mean AUPC a subject.
     pub friedman: Friedman,
     /// The paper's test, which takes a subject's runs for independent replicates.
     pub friedman_replicated: Friedman,
@@ -38,6 +42,9 @@ pub struct Summary {
     /// Each algorithm's BCA over the runs, shaped `[subjects][labels]`.
     #[serde(skip)]
     pub subject_curves: BTreeMap<Algorithm, Vec<Vec<Estimate>>>,
+    /// The 10th and 90th percentiles of that BCA over the runs, in the same shape.
+    #[serde(skip)]
+    pub subject_spreads: BTreeMap<Algorithm, Vec<Vec<Option<[f64; 2]>>>>,
 }
 
 /// The scores at one label count: means over the subjects of each one's mean over its runs.
@@ -68,6 +75,7 @@ impl Summary {
         let mut estimator = Estimator::default();
         let (mut means, mut subject_curves, mut aupc) =
             (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
+        let mut subject_spreads = BTreeMap::new();
         for (&algorithm, runs) in &runs {
             let points = (0..labels.len()).map(|at| mean_point(runs, at, &mut estimator));
             means.insert(algorithm, points.collect());
@@ -77,6 +85,12 @@ impl Summary {
                     .collect()
             };
             subject_curves.insert(algorithm, runs.iter().map(of_subject).collect());
+            let spreads = |own: &Vec<&Curve>| {
+                (0..labels.len())
+                    .map(|at| spread(scores(own, at, |point| point.bca)))
+                    .collect()
+            };
+            subject_spreads.insert(algorithm, runs.iter().map(spreads).collect());
             aupc.insert(algorithm, Aupc::new(runs, &mut estimator));
         }
         let (friedman, friedman_replicated, pairs) =
@@ -84,6 +98,7 @@ impl Summary {
         Ok(Self {
             subjects,
             labels,
+            paired_tests: paired::tests(&aupc, &ranking(&aupc), &mut estimator),
             friedman,
             friedman_replicated,
             pairs,
@@ -91,16 +106,21 @@ impl Summary {
             aupc,
             curves: means,
             subject_curves,
+            subject_spreads,
         })
     }
 
     /// The algorithms by falling mean AUPC.
     pub fn ranking(&self) -> Vec<Algorithm> {
-        let area = |algorithm: &Algorithm| self.aupc[algorithm].over_subjects.mean.unwrap_or(0.0);
-        let mut algorithms: Vec<Algorithm> = self.aupc.keys().copied().collect();
-        algorithms.sort_by(|a, b| area(b).total_cmp(&area(a)));
-        algorithms
+        ranking(&self.aupc)
     }
+}
+
+fn ranking(areas: &BTreeMap<Algorithm, Aupc>) -> Vec<Algorithm> {
+    let area = |algorithm: &Algorithm| areas[algorithm].over_subjects.mean.unwrap_or(0.0);
+    let mut algorithms: Vec<Algorithm> = areas.keys().copied().collect();
+    algorithms.sort_by(|a, b| area(b).total_cmp(&area(a)));
+    algorithms
 }
 
 fn arrange<'a>(

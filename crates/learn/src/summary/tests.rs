@@ -71,3 +71,30 @@ fn incomplete_curves_are_refused() {
         assert!(Summary::new(&protocol(&[Astl], 2), &curves).is_err());
     }
 }
+
+#[test]
+fn a_subjects_spread_stays_as_the_same_splits_are_repeated() {
+    let width = |runs: usize| {
+        let of_run = |run| curve("a", run, Astl, &[0.6 + 0.01 * (run % 10) as f64; 3]);
+        let curves = Vec::from_iter((0..runs).map(of_run));
+        let summary = Summary::new(&protocol(&[Astl], runs), &curves).unwrap();
+        let [low, high] = summary.subject_spreads[&Astl][0][0].unwrap();
+        high - low
+    };
+    assert!((width(10) - 0.072).abs() < 1e-12 && (width(300) - 0.072).abs() < 1e-12);
+}
+
+#[test]
+fn every_pair_is_tested_with_the_best_two_first_and_one_subject_gets_no_p_value() {
+    let levels = [(Bl1, 0.7), (Bl2, 0.5), (Astl, 0.6)];
+    let curves = Vec::from_iter((0..8).flat_map(|subject: u8| {
+        levels.map(|(algorithm, bca)| curve(&subject.to_string(), 0, algorithm, &[bca; 3]))
+    }));
+    let protocol = protocol(&[Bl1, Bl2, Astl], 1);
+    let tests = Summary::new(&protocol, &curves).unwrap().paired_tests;
+    let pairs = Vec::from_iter(tests.iter().map(|test| (test.first, test.second)));
+    assert_eq!(pairs, [(Bl1, Astl), (Bl1, Bl2), (Astl, Bl2)]);
+    assert_eq!((tests[0].wins, tests[0].p), (8, Some(2.0 / 256.0)));
+    let alone = &Summary::new(&protocol, &curves[..3]).unwrap().paired_tests[0];
+    assert_eq!((alone.p, alone.p_adjusted), (None, None));
+}
