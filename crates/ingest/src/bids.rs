@@ -4,10 +4,13 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::draft::Draft;
-use crate::text::Table;
+use crate::text::{Row, Table};
 use crate::types::error::list;
 use crate::types::file::{entries, folder_of, name_of};
-use crate::{Error, Result, canonical_name};
+use crate::types::names::electrode;
+use crate::types::options::Described;
+use crate::vendors::classify;
+use crate::{Error, Kind, Result};
 
 /// One `sub-` folder.
 #[derive(Debug, Clone, PartialEq)]
@@ -81,6 +84,14 @@ pub fn subjects(root: &Path, task: Option<&str>) -> Result<Vec<Subject>> {
     }
     subjects.retain(|subject| !subject.recordings.is_empty());
     Ok(subjects)
+}
+
+/// Every EEG recording of a data set or of one `sub-` folder, whatever its task.
+pub fn recordings(folder: &Path) -> Vec<PathBuf> {
+    let subjects = folders(folder, "sub-")
+        .into_iter()
+        .chain([folder.to_owned()]);
+    subjects.flat_map(|subject| eeg_files(&subject)).collect()
 }
 
 /// The value of `key-value` in a file name.
@@ -185,49 +196,55 @@ pub(crate) fn side_file(recording: &Path, suffix: &str) -> Option<PathBuf> {
         .map(|(_, file)| file)
 }
 
-/// Notes the channels that the recording's `channels.tsv` marks as bad.
-pub(crate) fn read_bad_channels(draft: &mut Draft) -> Result<()> {
-    let Some(path) = side_file(&draft.recording.path, "channels.tsv") else {
-        return Ok(());
+/// The recording's `channels.tsv`, and what it says of each channel.
+pub(crate) fn describe_channels(recording: &Path) -> Result<Option<(PathBuf, Vec<Described>)>> {
+    let Some(path) = side_file(recording, "channels.tsv") else {
+        return Ok(None);
     };
     let table = Table::read(&path, &["name"])?;
-    let recording = &mut draft.recording;
-    recording.files.push(path.clone());
-    let (Some(name), Some(status)) = (table.column("name"), table.column("status")) else {
-        return Ok(());
+    let columns = ["name", "type", "units", "reference", "status"].map(|name| table.column(name));
+    let describe = |row: Row| {
+        let [name, kind, unit, reference, status] =
+            columns.map(|column| column.map_or("", |column| row.text(column)));
+        Described {
+            name: name.into(),
+            kind: Kind::stated(kind),
+            unit: unit.into(),
+            reference: electrode(reference),
+            bad: status.eq_ignore_ascii_case("bad"),
+        }
     };
-    let labels: Vec<String> = recording
-        .channels
+    let described = table.rows().map(describe).collect();
+    Ok(Some((path, described)))
+}
+
+/// Notes the channels that `channels.tsv` marks as bad, and warns of rows that could not be followed.
+pub(crate) fn note_channels(path: &Path, described: &[Described], draft: &mut Draft) {
+    let recording = &mut draft.recording;
+    recording.files.push(path.to_owned());
+    let (mut bad, mut typed) = (Vec::new(), Vec::new());
+    for (row, channel) in described
         .iter()
-        .map(|channel| canonical_name(&channel.label))
-        .collect();
-    let names: Vec<String> = recording
-        .channels
-        .iter()
-        .map(|channel| canonical_name(&channel.name))
-        .collect();
-    let mut unknown = Vec::new();
-    for row in table
-        .rows()
-        .filter(|row| row.text(status).eq_ignore_ascii_case("bad"))
+        .zip(classify::find_described(described, &recording.channels))
     {
-        let key = canonical_name(row.text(name));
-        match [&labels, &names]
-            .into_iter()
-            .find_map(|keys| keys.iter().position(|known| *known == key))
-        {
-            Some(channel) => recording
+        match channel {
+            Some(channel) if row.bad => recording
                 .bad_channels
                 .push(recording.channels[channel].name.clone()),
-            None => unknown.push(row.text(name)),
+            None if row.bad => bad.push(&row.name),
+            None if matches!(row.kind, Some(Kind::Eog | Kind::Ecg | Kind::Emg)) => {
+                typed.push(&row.name)
+            }
+            _ => {}
         }
     }
-    if !unknown.is_empty() {
-        draft.warn(format!(
-            "{} marks {} as bad, but the recording has no such channel",
-            name_of(&path),
-            list(unknown)
-        ));
+    for (names, what) in [(bad, "bad"), (typed, "EOG, ECG or EMG")] {
+        if !names.is_empty() {
+            draft.warn(format!(
+                "{} marks {} as {what}, but the recording has no such channel",
+                name_of(path),
+                list(names)
+            ));
+        }
     }
-    Ok(())
 }

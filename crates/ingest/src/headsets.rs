@@ -54,7 +54,11 @@ impl Headset {
         FILES.iter().find_map(|&(name, vendor, _)| {
             let headset = Self::builtin(name)?;
             let likely = recording.vendor == Some(vendor) || eeg == headset.channels.len();
-            (likely && recording.pick(&headset.channels).is_ok()).then_some(headset)
+            let picks = recording.pick(&headset.channels).ok()?;
+            let all_eeg = picks
+                .iter()
+                .all(|&pick| recording.channels[pick].kind == Kind::Eeg);
+            (likely && all_eeg).then_some(headset)
         })
     }
 }

@@ -28,12 +28,14 @@ mod open;
 mod types;
 mod vendors;
 
+pub use formats::arrays::Arrays;
 pub use types::block::Block;
 pub use types::channel::{Channel, Kind};
 pub use types::error::{Error, Result};
 pub use types::event::Event;
 pub use types::format::Format;
 pub use types::headset::{CsvLayout, Headset};
+pub use types::mark::BadSpan;
 pub use types::names::canonical_name;
 pub use types::options::OpenOptions;
 pub use types::recording::Recording;

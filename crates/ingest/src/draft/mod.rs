@@ -1,6 +1,8 @@
 //! A recording while it is being opened, with what only the readers need to know.
 
 pub(crate) mod clock;
+pub(crate) mod counter;
+mod marks;
 pub(crate) mod timeline;
 pub(crate) mod trigger;
 
@@ -26,6 +28,8 @@ pub(crate) struct Draft {
     pub first_sample_s: f64,
     /// Emotiv's trigger-port pulses, which its marker side file does not replace.
     pub hardware_events: Vec<Event>,
+    /// Whether the sample counter has been checked for jumps.
+    counter_read: bool,
 }
 
 pub(crate) fn check_channel_count(path: &Path, channels: usize) -> Result<()> {
@@ -58,6 +62,7 @@ impl Draft {
                 events: Vec::new(),
                 unplaced: Vec::new(),
                 boundaries: Vec::new(),
+                bad_spans: Vec::new(),
                 interpolated: Vec::new(),
                 bad_channels: Vec::new(),
                 warnings: Vec::new(),
@@ -72,6 +77,7 @@ impl Draft {
             header_start_s: None,
             first_sample_s: 0.0,
             hardware_events: Vec::new(),
+            counter_read: false,
         }
     }
 
@@ -182,7 +188,7 @@ impl Draft {
 
     /// Finds the sample of an event from its `onset_s`.
     pub fn add_at_onset(&mut self, mut event: Event) {
-        let (sample, inside) = self.timeline.place(event.onset_s);
+        let (sample, inside) = self.timeline.place(self.placing_time_s(&event));
         event.sample = sample;
         // A file of annotations alone has no samples for them to be outside of.
         self.add(event, inside || self.recording.samples == 0);
@@ -201,6 +207,7 @@ impl Draft {
     }
 
     pub fn finish(mut self) -> Result<Recording> {
+        self.follow_marks();
         let recording = &mut self.recording;
         if recording.events.len() + recording.unplaced.len() > MAX_EVENTS {
             return Err(Error::new(

@@ -1,5 +1,6 @@
 //! From the levels of trigger lines to events.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use crate::OpenOptions;
@@ -196,4 +197,21 @@ fn warn_of_resting_level(label: &str, codes: &Levels, draft: &mut Draft) {
              Leave unused lines out of trigger_mask, or set trigger_inverted = true if a pulse pulls its lines low"
         ));
     }
+}
+
+/// Converters often keep a trigger signal and repeat its codes as annotations, rounded in time.
+///
+/// The draft's first `annotations` events are the annotations.
+pub(crate) fn drop_repeating_annotations(annotations: usize, draft: &mut Draft) {
+    let events = &mut draft.recording.events;
+    let mut triggers = events.split_off(annotations);
+    let known: HashSet<(usize, &str)> = triggers
+        .iter()
+        .map(|event| (event.sample, event.label.as_str()))
+        .collect();
+    events.retain(|event| {
+        !(event.sample.saturating_sub(1)..=event.sample + 1)
+            .any(|near| known.contains(&(near, &event.label)))
+    });
+    events.append(&mut triggers);
 }

@@ -48,7 +48,10 @@ fn sample(row: &Row, rate_hz: f64) -> Option<f64> {
 }
 
 pub(super) fn read(table: &Table, label_column: Option<&str>, draft: &mut Draft) -> Result<()> {
-    let meaning = Meaning::only(label_column.map_or(Ok(CODE), |name| columns::named(table, name))?);
+    let meaning = Meaning::only(
+        table,
+        label_column.map_or(Ok(CODE), |name| columns::named(table, name))?,
+    );
     let mut skipped = String::new();
     for row in table.rows() {
         match sample(&row, draft.recording.rate_hz) {

@@ -60,6 +60,13 @@ pub(super) const VALUES: [&str; 6] = [
     "eventid",
 ];
 pub(super) const STIMULI: [&str; 5] = ["stimfile", "stimulusfile", "imagefile", "image", "picture"];
+/// Each with the seconds in its unit.
+pub(super) const DURATIONS: [(&str, f64); 4] = [
+    ("duration", 1.0),
+    ("durations", 1.0),
+    ("durationsec", 1.0),
+    ("durationms", 1e-3),
+];
 pub(super) const KEYS: [&str; 1] = ["key"];
 
 pub(super) fn is_time(key: &str) -> bool {
@@ -70,7 +77,7 @@ pub(super) fn is_time(key: &str) -> bool {
 
 pub(super) fn is_known(key: &str) -> bool {
     is_time(key)
-        || key == "duration"
+        || DURATIONS.iter().any(|(name, _)| *name == key)
         || [&LABELS[..], &STIMULI, &KEYS]
             .iter()
             .any(|names| names.contains(&key))

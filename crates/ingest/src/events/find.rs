@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::columns;
-use crate::bids;
 use crate::draft::Draft;
 use crate::text::{self, Table};
 use crate::types::error::list;
 use crate::types::file::{Input, entries, folder_of, name_of};
+use crate::{Event, bids};
 
 /// What follows the recording's name and one of `_`, `.`, `-` or a space; in order of preference.
 const ENDINGS: [&str; 8] = [
@@ -68,7 +68,7 @@ pub(super) fn beside(draft: &mut Draft) -> Option<PathBuf> {
     // A namesake may be anything, so it must look like events, and must not displace the recording's own.
     let namesakes = ["tsv", "csv"].map(|extension| format!("{}.{extension}", own_stems[0]));
     let found = (0..files.len()).find(|&at| {
-        draft.recording.events.is_empty()
+        draft.recording.events.iter().all(Event::marks_break)
             && namesakes.contains(&names[at])
             && holds_events(&files[at])
     });

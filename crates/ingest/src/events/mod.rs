@@ -14,7 +14,7 @@ use crate::formats::{brainvision, edf};
 use crate::text::{self, Table};
 use crate::types::error::excerpt;
 use crate::types::file::{Input, folder_of, name_of};
-use crate::{Error, OpenOptions, Result, bids};
+use crate::{Error, Event, OpenOptions, Result, bids};
 
 /// Reads the events file that is given or found, whose events replace the recording's own.
 pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
@@ -37,6 +37,7 @@ pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
             None => Ok(()),
         };
     };
+    draft.follow_marks();
     let recording = &mut draft.recording;
     let own = (
         std::mem::take(&mut recording.events),
@@ -95,7 +96,7 @@ pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
         }
     } else if repeats_own {
         recording.events.append(&mut draft.hardware_events);
-    } else if !own.0.is_empty() && options.events_file.is_none() {
+    } else if !own.0.iter().all(Event::marks_break) && options.events_file.is_none() {
         draft.warn(format!(
             "its events are taken from {name}, not from its own {} marker(s)",
             own.0.len()

@@ -1,9 +1,10 @@
 //! Any table with a time and a label in each row, such as a BIDS `events.tsv`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::columns::{
-    self, KEYS, LABELS, MILLISECONDS, SAMPLES, SECONDS, STIMULI, TIMESTAMPS, VALUES,
+    self, DURATIONS, KEYS, LABELS, MILLISECONDS, SAMPLES, SECONDS, STIMULI, TIMESTAMPS, VALUES,
 };
 use crate::draft::Draft;
 use crate::draft::timeline::Timeline;
@@ -23,15 +24,25 @@ pub(super) struct Meaning {
     value: Option<usize>,
     key: Option<usize>,
     stimulus: Option<usize>,
+    /// With the seconds in its unit.
+    duration: Option<(usize, f64)>,
+    /// The names of all columns, which every event shares.
+    names: Vec<Arc<str>>,
 }
 
 impl Meaning {
-    pub fn only(label: usize) -> Self {
+    pub fn only(table: &Table, label: usize) -> Self {
         Self {
             label,
             value: None,
             key: None,
             stimulus: None,
+            duration: None,
+            names: table
+                .header()
+                .iter()
+                .map(|name| name.as_str().into())
+                .collect(),
         }
     }
 
@@ -62,10 +73,13 @@ impl Meaning {
             )
         })?;
         Ok(Self {
-            label,
             value: columns::first(table, &VALUES)?.filter(|&value| value != label),
             key: columns::first(table, &KEYS)?,
             stimulus: columns::first(table, &STIMULI)?,
+            duration: DURATIONS
+                .iter()
+                .find_map(|&(name, unit_s)| Some((table.column(name)?, unit_s))),
+            ..Self::only(table, label)
         })
     }
 
@@ -84,6 +98,18 @@ impl Meaning {
         event.value = value;
         event.stim_file =
             cell(row, self.stimulus).map(|name| PathBuf::from(name.replace('\\', "/")));
+        let duration_s = self
+            .duration
+            .and_then(|(column, unit_s)| Some(row.number(column).ok()?? * unit_s));
+        event.duration_s = duration_s.map_or(0.0, |duration_s| duration_s.max(0.0));
+        let named = self
+            .names
+            .iter()
+            .enumerate()
+            .filter(|(_, name)| !name.is_empty());
+        event.cells = named
+            .map(|(column, name)| (name.clone(), cell(row, Some(column)).unwrap_or_default()))
+            .collect();
         event
     }
 }
@@ -113,16 +139,15 @@ pub(super) fn read(
         let stored = Timeline::uniform(rate_hz, draft.recording.samples);
         for (row, onset_s) in table.rows().zip(onsets_s) {
             match onset_s {
-                Some(onset_s) if counted => match stored.place(onset_s) {
-                    (sample, true) => add_at_sample(&meaning, &row, sample as f64, draft),
-                    (sample, false) => draft.add(
-                        Event {
-                            sample,
-                            ..meaning.event(&row, onset_s)
-                        },
-                        false,
-                    ),
-                },
+                Some(onset_s) if counted => {
+                    let mut event = meaning.event(&row, onset_s);
+                    let (sample, inside) = stored.place(draft.placing_time_s(&event));
+                    event.sample = sample;
+                    if inside {
+                        event.onset_s = draft.timeline.time_of(sample);
+                    }
+                    draft.add(event, inside);
+                }
                 Some(onset_s) => draft.add_at_onset(meaning.event(&row, onset_s)),
                 None => untimed += 1,
             }

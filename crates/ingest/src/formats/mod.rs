@@ -4,6 +4,7 @@
 //! list it in [`READERS`], and give it a name in [`Format`](crate::Format). Event files, BIDS side
 //! files and the final checks then apply to it as to every other.
 
+pub(crate) mod arrays;
 pub(crate) mod brainvision;
 pub(crate) mod csv;
 pub(crate) mod edf;

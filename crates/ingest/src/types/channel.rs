@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::types::names::electrode;
+use crate::types::names::{electrode, squashed};
 
-/// What a channel measures, judged by its label and unit.
+/// What a channel measures: as its file states, or else judged by its label and unit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kind {
@@ -22,6 +22,54 @@ pub enum Kind {
     Quality,
     /// Anything else: spare electrodes, motion, counters, timestamps.
     Misc,
+}
+
+impl Kind {
+    /// The kind that a channel type of BIDS, MNE, EEGLAB or Lab Streaming Layer stands for, such as
+    /// `VEOG` or `stim`. It is `None` for `n/a` and for a type that is not known.
+    pub fn stated(channel_type: &str) -> Option<Self> {
+        const OTHERS: [&str; 31] = [
+            "misc",
+            "other",
+            "ref",
+            "aux",
+            "bio",
+            "audio",
+            "gsr",
+            "eda",
+            "ppg",
+            "resp",
+            "temp",
+            "temperature",
+            "eyegaze",
+            "pupil",
+            "sysclock",
+            "syst",
+            "pd",
+            "adc",
+            "dac",
+            "acc",
+            "accel",
+            "gyro",
+            "mag",
+            "grad",
+            "meg",
+            "ecog",
+            "seeg",
+            "dbs",
+            "counter",
+            "battery",
+            "nirs",
+        ];
+        match squashed(channel_type).as_str() {
+            "eeg" => Some(Self::Eeg),
+            "eog" | "heog" | "veog" => Some(Self::Eog),
+            "ecg" | "ekg" => Some(Self::Ecg),
+            "emg" => Some(Self::Emg),
+            "trig" | "trigger" | "stim" => Some(Self::Trigger),
+            other => OTHERS.contains(&other).then_some(Self::Misc),
+        }
+    }
 }
 
 impl fmt::Display for Kind {
@@ -66,6 +114,14 @@ pub struct Channel {
     pub(crate) aliased: bool,
     /// Whether it is one of the headset's channels.
     pub(crate) listed: bool,
+    /// What the file or a side file says that it measures, which overrules its label.
+    pub(crate) stated_kind: Option<Kind>,
+    /// What other facts suggest, for a label that says nothing.
+    pub(crate) likely_kind: Option<Kind>,
+    /// The electrode that it was recorded against, where the file names one.
+    pub(crate) reference: Option<String>,
+    /// Whether it is the other channels' reference, which the file does not store.
+    pub(crate) implicit: bool,
 }
 
 impl Channel {
@@ -83,12 +139,22 @@ impl Channel {
             pin: false,
             aliased: false,
             listed: false,
+            stated_kind: None,
+            likely_kind: None,
+            reference: None,
+            implicit: false,
         }
     }
 
     /// Whether it can be read in microvolts.
     pub fn is_voltage(&self) -> bool {
         self.scale_uv.is_some() && self.fault.is_none()
+    }
+
+    /// Whether it is the electrode that all the EEG was recorded against. The file does not store
+    /// that one, and it reads as zeros. A recording has it only if its headset lists it.
+    pub fn is_online_reference(&self) -> bool {
+        self.implicit
     }
 
     /// Sets the rails from two values in the file's unit, in either order.

@@ -2,6 +2,10 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::mark::Mark;
+use super::names::squashed;
 
 /// A trigger, annotation, marker or key press.
 #[derive(Debug, Clone, PartialEq)]
@@ -11,6 +15,8 @@ pub struct Event {
     pub sample: usize,
     /// Time since the first sample, gaps included where the file tells their length.
     pub onset_s: f64,
+    /// How long it lasts; 0 where the file does not say.
+    pub duration_s: f64,
     /// A trigger code in decimal, or the marker's text.
     pub label: String,
     /// A second name, such as Emotiv's `marker_value` or the `value` of a BIDS events file.
@@ -19,6 +25,10 @@ pub struct Event {
     pub key: Option<String>,
     /// The stimulus as the events file names it, relative to [`Recording::stimulus_dir`](crate::Recording::stimulus_dir).
     pub stim_file: Option<PathBuf>,
+    /// The cells of its row in the events file, each with the name of its column.
+    pub(crate) cells: Vec<(Arc<str>, String)>,
+    /// On the first of several events that shared a cell, the text of the whole cell.
+    pub(crate) shared_cell: Option<String>,
     /// Shorter names that mean this event, kept only where they mean nothing else in its recording.
     pub(crate) short_names: Vec<String>,
     /// Set where the recording has another label that differs only in letter case.
@@ -31,13 +41,66 @@ impl Event {
         Self {
             sample,
             onset_s,
+            duration_s: 0.0,
             label: label.into(),
             value: None,
             key: None,
             stim_file: None,
+            cells: Vec::new(),
+            shared_cell: None,
             short_names: Vec::new(),
             case_matters: false,
         }
+    }
+
+    /// The event's cell in a column of its events file, or `None` if there is no such column.
+    ///
+    /// A cell without a value, such as `n/a`, is empty. A column whose name differs only in letter
+    /// case, spaces or punctuation is taken if none has the exact name.
+    pub fn column(&self, name: &str) -> Option<&str> {
+        let exact = self.columns().find(|(own, _)| *own == name);
+        let alike = || {
+            let key = squashed(name);
+            self.columns().find(|(own, _)| squashed(own) == key)
+        };
+        exact.or_else(alike).map(|(_, cell)| cell)
+    }
+
+    /// The name and the cell of each column of its events file, in the file's order.
+    pub fn columns(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.cells.iter().map(|(name, cell)| (&**name, &**cell))
+    }
+
+    /// Gives the event a cell in a column, as if an events file had it.
+    pub fn set_column(&mut self, name: &str, cell: impl Into<String>) {
+        match self.cells.iter_mut().find(|(own, _)| **own == *name) {
+            Some((_, own)) => *own = cell.into(),
+            None => self.cells.push((name.into(), cell.into())),
+        }
+    }
+
+    /// Whether it marks a join or a bad span, as `boundary` and `BAD_blink` do.
+    pub fn marks_break(&self) -> bool {
+        self.mark().is_some()
+    }
+
+    /// What it says of the signal, with the text that says so.
+    pub(crate) fn mark(&self) -> Option<(Mark, &str)> {
+        // A study may take its labels from another column than the one that marks the breaks.
+        let types = ["trial_type", "type"].map(|name| {
+            self.columns()
+                .find(|(own, _)| own.eq_ignore_ascii_case(name))
+        });
+        let others = types
+            .into_iter()
+            .flatten()
+            .map(|(_, cell)| cell)
+            .chain(self.value.as_deref());
+        // Beside another label, the word alone is more likely a rating or a word that was shown.
+        let others = others.filter(|text| !matches!(*text, "bad" | "Bad"));
+        std::iter::once(self.label.as_str())
+            .chain(others)
+            .find_map(|text| Some((Mark::of(text)?, text)))
     }
 
     /// Whether a study's `marker` means this event. It does if it is
@@ -66,7 +129,11 @@ impl Event {
                     .any(|own| folded(own) == detail)
         };
         same(&self.label, marker)
-            || self.short_names.iter().any(|name| same(name, marker))
+            || self
+                .short_names
+                .iter()
+                .chain(&self.shared_cell)
+                .any(|name| same(name, marker))
             || marker.match_indices('/').any(qualified)
     }
 }

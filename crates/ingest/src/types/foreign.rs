@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use super::file::name_of;
 use crate::{Error, Result};
 
-pub(crate) const EXPORT: &str = "Export it as EDF, BDF, BrainVision or CSV.";
+pub(crate) const EXPORT: &str = "If MNE reads it, use the Python package: `pip install oddball-eeg`, then \
+    `oddball_eeg.preprocess(raw)` on any mne.io.Raw. Otherwise export it as EDF, BDF, BrainVision or CSV.";
 const UNPACK: &str = "Unpack it, or save its table as CSV.";
 
 /// Formats that people may try: their first bytes, what they are, and what to do.
@@ -45,6 +47,9 @@ const FOREIGN: [(&[u8], &str, &str); 12] = [
 
 /// The error for a file in a known format that is not ours.
 pub(crate) fn refuse_foreign(path: &Path, head: &[u8]) -> Result<()> {
+    if name_of(path).to_lowercase().ends_with(".fif.gz") {
+        return Err(Error::new(path, "it is a compressed FIF file", EXPORT));
+    }
     match FOREIGN.iter().find(|(magic, ..)| head.starts_with(magic)) {
         Some((_, what, remedy)) => Err(Error::new(path, format!("it is {what}"), *remedy)),
         None => Ok(()),

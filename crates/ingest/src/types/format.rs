@@ -26,6 +26,8 @@ pub enum Format {
     EmotivProCsv,
     /// Any other table with a row for each sample.
     Csv,
+    /// Samples that a program passed in memory.
+    Arrays,
 }
 
 impl fmt::Display for Format {
@@ -41,6 +43,7 @@ impl fmt::Display for Format {
             Self::TestBenchCsv => "Emotiv TestBench CSV",
             Self::EmotivProCsv => "EmotivPRO CSV",
             Self::Csv => "CSV",
+            Self::Arrays => "arrays",
         })
     }
 }

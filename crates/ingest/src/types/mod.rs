@@ -10,6 +10,7 @@ pub(crate) mod foreign;
 pub(crate) mod format;
 pub(crate) mod headset;
 pub(crate) mod limits;
+pub(crate) mod mark;
 pub(crate) mod names;
 pub(crate) mod options;
 mod pick;

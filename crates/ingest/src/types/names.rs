@@ -44,6 +44,37 @@ pub(crate) fn squashed(label: &str) -> String {
         .collect()
 }
 
+/// Whether a label is one of the usual ones for a count of samples or packets.
+pub(crate) fn is_counter(label: &str) -> bool {
+    const COUNTS: [&str; 11] = [
+        "", "counter", "count", "cnt", "index", "idx", "number", "num", "no", "nr", "id",
+    ];
+    let key = squashed(label);
+    let key = key
+        .strip_prefix("eeg")
+        .filter(|rest| !rest.is_empty())
+        .unwrap_or(&key);
+    let counted = ["sample", "packet", "package", "frame", "sequence", "seq"]
+        .iter()
+        .find_map(|what| key.strip_prefix(what));
+    match counted {
+        Some(count) => COUNTS.contains(&count),
+        // pandas leaves its column of row numbers without a name, and reads that as "Unnamed: 0".
+        None => matches!(key, "counter" | "cnt" | "index" | "" | "unnamed0"),
+    }
+}
+
+/// The electrode and what follows it in a derivation such as `EEG Cz-Pz`.
+pub(crate) fn derivation(label: &str) -> Option<(String, String)> {
+    let bare = units::split_label(label.trim()).0;
+    let (site, rest) = bare.rsplit_once(['-', ':', '_', '/'])?;
+    let reference = canonical_name(rest);
+    // After the other marks, anything but an electrode is more likely a measure, as in Cz_alpha.
+    let is_reference = bare[site.len()..].starts_with('-') || electrode(rest).is_some();
+    Some((electrode(site)?, reference))
+        .filter(|(_, reference)| is_reference && !reference.is_empty())
+}
+
 fn undecorated(label: &str) -> String {
     let words: Vec<&str> = units::split_label(label.trim())
         .0

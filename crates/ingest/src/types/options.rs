@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::Headset;
+use crate::{Headset, Kind};
 
 /// How to read a recording. The trigger settings override the headset's.
 #[derive(Debug, Clone, Default)]
@@ -21,4 +21,16 @@ pub struct OpenOptions {
     pub response_mask: Option<u32>,
     /// Whether the lines rest high, and a code pulls them low.
     pub trigger_inverted: Option<bool>,
+    /// What a BIDS side file says of the channels. Opening fills it in.
+    pub(crate) described: Vec<Described>,
+}
+
+/// What a side file says of one channel.
+#[derive(Debug, Clone)]
+pub(crate) struct Described {
+    pub name: String,
+    pub kind: Option<Kind>,
+    pub unit: String,
+    pub reference: Option<String>,
+    pub bad: bool,
 }

@@ -69,6 +69,18 @@ impl Recording {
         Ok(picks)
     }
 
+    /// The electrode that every EEG channel names as its reference, if it is not a channel itself.
+    pub(crate) fn absent_reference(&self) -> Option<&str> {
+        let mut eeg = self
+            .channels
+            .iter()
+            .filter(|channel| channel.kind == Kind::Eeg);
+        let name = eeg.next()?.reference.as_deref()?;
+        let is_common = eeg.all(|channel| channel.reference.as_deref() == Some(name));
+        let is_absent = self.channels.iter().all(|channel| channel.name != name);
+        (is_common && is_absent).then_some(name)
+    }
+
     /// The one of several matches that an alias names, or else that is spelled as asked.
     fn choose(&self, name: &str, found: Vec<usize>) -> Result<usize> {
         let only = |wanted: &dyn Fn(&Channel) -> bool| {
@@ -92,7 +104,14 @@ impl Recording {
             .iter()
             .filter(|c| c.is_voltage() || !any_voltage);
         let there = list(shown.map(|c| if c.pin { &c.name } else { &c.label }));
-        let remedy = if self.channels.iter().any(|c| c.pin && c.name == c.label) {
+        let reference = self.absent_reference();
+        let remedy = if names
+            .iter()
+            .any(|name| Some(canonical_name(name).as_str()) == reference)
+        {
+            "That is the electrode that the others were recorded against. List it among the headset's \
+             channels, and it is added as a channel of zeros before re-referencing."
+        } else if self.channels.iter().any(|c| c.pin && c.name == c.label) {
             "Those are BioSemi pins, whose positions depend on the cap and are certain only for A1 to B32. \
              Map them under [aliases] in a headset file, such as Cz = \"A1\"."
         } else {

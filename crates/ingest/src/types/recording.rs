@@ -1,12 +1,13 @@
 //! A recording's header and events.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::block::Source;
 use super::format::Vendor;
-use crate::{Channel, Event, Format};
+use crate::{BadSpan, Channel, Event, Format};
 
 /// An opened recording. It holds no EEG: [`Recording::stream`] reads that from the file.
 #[derive(Debug, Clone)]
@@ -26,8 +27,10 @@ pub struct Recording {
     pub events: Vec<Event>,
     /// Markers that lie outside the recording or inside a gap.
     pub unplaced: Vec<Event>,
-    /// The first sample after each pause or gap, in order.
+    /// The first sample after each pause, gap or marked join, in order.
     pub boundaries: Vec<usize>,
+    /// The spans that are marked as bad, in order of their starts. They may overlap.
+    pub bad_spans: Vec<BadSpan>,
     /// Samples that the recording software made up, in order.
     pub interpolated: Vec<Range<usize>>,
     /// The [`Channel::name`]s that a BIDS `channels.tsv` marks as bad.
@@ -42,4 +45,20 @@ pub struct Recording {
     pub stimulus_dir: Option<PathBuf>,
     pub(crate) vendor: Option<Vendor>,
     pub(crate) source: Arc<dyn Source>,
+}
+
+impl Recording {
+    /// The names of the columns that [`Event::column`] finds for any of the events.
+    pub fn event_columns(&self) -> Vec<&str> {
+        let mut seen = HashSet::new();
+        let cells = self
+            .events
+            .iter()
+            .chain(&self.unplaced)
+            .flat_map(Event::columns);
+        cells
+            .map(|(name, _)| name)
+            .filter(|name| seen.insert(*name))
+            .collect()
+    }
 }

@@ -118,10 +118,24 @@ impl Recording {
         missing: Missing,
         each: &mut dyn FnMut(&Block),
     ) -> Result<()> {
-        let scaled: Vec<(usize, f64)> = picks
-            .iter()
-            .map(|&c| (c, self.channels[c].scale_uv.unwrap_or(1.0)))
-            .collect();
+        // The online reference is not stored, so it is read as a stored channel times zero.
+        let is_stored = |&c: &usize| {
+            let channel = &self.channels[c];
+            !channel.implicit && channel.is_voltage() && channel.rate_hz == self.rate_hz
+        };
+        let stand_in = || {
+            picks
+                .iter()
+                .copied()
+                .chain(0..self.channels.len())
+                .find(is_stored)
+                .unwrap_or(0)
+        };
+        let scale = |&c: &usize| match &self.channels[c] {
+            channel if channel.implicit => (stand_in(), 0.0),
+            channel => (c, channel.scale_uv.unwrap_or(1.0)),
+        };
+        let scaled: Vec<(usize, f64)> = picks.iter().map(scale).collect();
         self.source.decode(&scaled, &self.channels, missing, each)
     }
 }

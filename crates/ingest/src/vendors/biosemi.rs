@@ -75,14 +75,7 @@ pub(crate) fn read_status_bits(status: &Levels, draft: &mut Draft) {
     if status.runs().all(|(_, word)| word >> 16 == 0) {
         return;
     }
-    let mut previous = NEW_STRETCH;
-    for (run, word) in status.runs() {
-        if word & !previous & NEW_STRETCH != 0 {
-            let sample = status.eeg_sample(run.start, draft.recording.samples);
-            draft.recording.boundaries.push(sample);
-        }
-        previous = word;
-    }
+    read_pauses(status, draft);
     let percent = |faulty: fn(i64) -> bool| {
         let samples: usize = status
             .runs()
@@ -100,5 +93,17 @@ pub(crate) fn read_status_bits(status: &Levels, draft: &mut Draft) {
         draft.warn(format!(
             "the amplifier's battery was low for {percent:.1}% of the recording"
         ));
+    }
+}
+
+/// Adds a boundary at each rise of the bit that starts a new stretch.
+pub(crate) fn read_pauses(status: &Levels, draft: &mut Draft) {
+    let mut previous = NEW_STRETCH;
+    for (run, word) in status.runs() {
+        if word & !previous & NEW_STRETCH != 0 {
+            let sample = status.eeg_sample(run.start, draft.recording.samples);
+            draft.recording.boundaries.push(sample);
+        }
+        previous = word;
     }
 }

@@ -4,3 +4,5 @@ pub(crate) mod abm;
 pub(crate) mod biosemi;
 pub(crate) mod classify;
 pub(crate) mod emotiv;
+mod labels;
+pub(crate) mod reference;

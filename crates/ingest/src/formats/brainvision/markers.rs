@@ -49,7 +49,14 @@ pub(crate) fn read(path: &Path, draft: &mut Draft) -> Result<()> {
                 fields.get(5).and_then(|date| date_s(date)),
             ));
         } else {
-            markers.push((sample, event(&fields[0], &fields[1])));
+            let mut event = event(&fields[0], &fields[1]);
+            // A marker of an instant has the size 1.
+            let size = fields
+                .get(3)
+                .and_then(|size| size.parse::<u32>().ok())
+                .filter(|size| *size > 1);
+            event.duration_s = size.map_or(0.0, |size| f64::from(size) / draft.recording.rate_hz);
+            markers.push((sample, event));
         }
     }
     add_pauses(segments, draft);

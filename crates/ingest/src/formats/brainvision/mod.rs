@@ -15,8 +15,9 @@ use crate::text::{self, Decimals};
 use crate::types::error::excerpt;
 use crate::types::file::{Input, extension_of, folder_of, name_of};
 use crate::types::foreign::EXPORT;
+use crate::types::names::electrode;
 use crate::vendors::classify;
-use crate::{Channel, Error, Format, OpenOptions, Result};
+use crate::{Channel, Error, Format, Kind, OpenOptions, Result};
 use data::Data;
 use ini::Ini;
 
@@ -88,12 +89,7 @@ fn open_header(path: &Path, options: &OpenOptions) -> Result<Draft> {
         rate_hz
     };
     let (mut channels, resolutions) = channels(&ini, path, rate_hz)?;
-    classify::channels(
-        &mut channels,
-        options.headset.as_ref(),
-        false,
-        &mut warnings,
-    );
+    classify::channels(&mut channels, options, false, &mut warnings);
 
     let Some(data_path) = companion(&ini, path, "DataFile", &["eeg", "dat"], &mut warnings) else {
         let named = excerpt(ini.get(COMMON, "DataFile").unwrap_or_default());
@@ -192,7 +188,15 @@ fn channels(ini: &Ini, path: &Path, rate_hz: f64) -> Result<(Vec<Channel>, Vec<f
         };
         match resolution.parse::<f64>() {
             Ok(resolution) if (1e-30..1e30).contains(&resolution.abs()) => {
-                Ok((Channel::new(field(0, ""), unit, rate_hz), resolution))
+                let mut channel = Channel::new(field(0, ""), unit, rate_hz);
+                channel.reference = electrode(field(1, ""));
+                // Only electrodes have a place on the head: a radius other than 0.
+                let place = ini
+                    .get("Coordinates", &format!("Ch{number}"))
+                    .map(ini::fields);
+                let radius = place.and_then(|place| place.first()?.parse::<f64>().ok());
+                channel.likely_kind = radius.filter(|radius| *radius > 0.0).map(|_| Kind::Eeg);
+                Ok((channel, resolution))
             }
             _ => Err(refuse(format!(
                 "the resolution of Ch{number} is \"{}\", which is no usable number",

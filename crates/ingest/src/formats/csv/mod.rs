@@ -34,7 +34,7 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
             .filter(|channel| channel.unit.is_empty());
         unstated.for_each(|channel| channel.unit = "uV".into());
     }
-    classify::channels(&mut channels, headset, from_emotiv, &mut warnings);
+    classify::channels(&mut channels, options, from_emotiv, &mut warnings);
     if !channels.iter().any(Channel::is_voltage) {
         let cause = format!(
             "none of its columns is EEG. It has {}",

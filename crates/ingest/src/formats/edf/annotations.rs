@@ -13,6 +13,7 @@ pub(super) struct Annotation {
     pub record: usize,
     /// Since the header's start time.
     pub onset_s: f64,
+    pub duration_s: f64,
     pub text: String,
 }
 
@@ -72,9 +73,9 @@ impl Found {
             .enumerate()
         {
             let mut fields = list.split(|&byte| byte == TEXT_END).peekable();
-            let Some(mut onset_s) = fields
+            let Some(mut times_s) = fields
                 .next()
-                .and_then(onset)
+                .and_then(times)
                 .filter(|_| fields.peek().is_some())
             else {
                 self.garbled += 1;
@@ -85,12 +86,12 @@ impl Found {
             while let Some(field) = fields.next() {
                 let closed = fields.peek().is_some();
                 if first && nth == 0 && field.is_empty() {
-                    start_s = Some(onset_s);
+                    start_s = Some(times_s.0);
                 }
                 // Nihon Kohden omits the NUL after the time-keeping list, so an onset comes in place of a text.
                 let starts_list = after_empty && fields.peek().is_some_and(|next| !next.is_empty());
-                match onset(field).filter(|_| starts_list && matches!(field[0], b'+' | b'-')) {
-                    Some(next_s) => onset_s = next_s,
+                match times(field).filter(|_| starts_list && matches!(field[0], b'+' | b'-')) {
+                    Some(next_s) => times_s = next_s,
                     None if field.is_empty() => {}
                     // A text that runs into the end of the record was cut, and "12" may have been "128".
                     None if !closed
@@ -99,7 +100,7 @@ impl Found {
                     {
                         self.garbled += 1;
                     }
-                    None => self.add(record, onset_s, field),
+                    None => self.add(record, times_s, field),
                 }
                 (first, after_empty) = (false, field.is_empty());
             }
@@ -107,25 +108,36 @@ impl Found {
         start_s
     }
 
-    fn add(&mut self, record: usize, onset_s: f64, text: &[u8]) {
+    fn add(&mut self, record: usize, (onset_s, duration_s): (f64, f64), text: &[u8]) {
         let text = text::decode_bytes(text).trim().to_owned();
         if !text.is_empty() && self.annotations.len() <= MAX_EVENTS {
             self.annotations.push(Annotation {
                 record,
                 onset_s,
+                duration_s,
                 text,
             });
         }
     }
 }
 
-/// The onset of `+1.5` or `+1.5\x150.2`. Some writers drop the sign, or use a decimal comma.
-fn onset(field: &[u8]) -> Option<f64> {
-    let digits = str::from_utf8(field.split(|&byte| byte == DURATION_START).next()?).ok()?;
-    digits
-        .trim()
-        .replace(',', ".")
-        .parse()
-        .ok()
-        .filter(|onset_s: &f64| onset_s.abs() < 1e12)
+/// The onset and duration of `+1.5` or `+1.5\x150.2`. Some writers drop the sign, or use a decimal comma.
+fn times(field: &[u8]) -> Option<(f64, f64)> {
+    let seconds = |digits: &[u8]| {
+        let seconds: f64 = str::from_utf8(digits)
+            .ok()?
+            .trim()
+            .replace(',', ".")
+            .parse()
+            .ok()?;
+        (seconds.abs() < 1e12).then_some(seconds)
+    };
+    let mut parts = field.split(|&byte| byte == DURATION_START).map(seconds);
+    Some((
+        parts.next()??,
+        parts
+            .next()
+            .flatten()
+            .map_or(0.0, |duration_s| duration_s.max(0.0)),
+    ))
 }

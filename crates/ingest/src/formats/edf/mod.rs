@@ -45,8 +45,7 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
     let new_channel = |s: &&Signal| Channel::new(&s.label, &s.unit, header.rate_hz(s));
     let mut channels: Vec<Channel> = signals.iter().map(new_channel).collect();
     let from_emotiv = header.by_emotiv || emotiv::has_signature(&channels);
-    let headset = options.headset.as_ref();
-    classify::channels(&mut channels, headset, from_emotiv, &mut warnings);
+    classify::channels(&mut channels, options, from_emotiv, &mut warnings);
     let mut stored: Vec<Stored> = signals
         .iter()
         .zip(&mut channels)
@@ -84,13 +83,16 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
 
     let mut found = annotations::read(&data.layout, &annotation_signals, &mut draft)?;
     stretches::follow(&header, per_record, &mut found, &mut draft);
-    if triggers::wants_annotations(options) {
-        for annotation in found.annotations {
-            draft.add_at_onset(Event::new(
-                0,
-                annotation.onset_s - draft.first_sample_s,
-                annotation.text,
-            ));
+    let wants_all = triggers::wants_annotations(options);
+    for annotation in found.annotations {
+        let mut event = Event::new(
+            0,
+            annotation.onset_s - draft.first_sample_s,
+            annotation.text,
+        );
+        event.duration_s = annotation.duration_s;
+        if wants_all || event.marks_break() {
+            draft.add_at_onset(event);
         }
     }
     if has_samples {

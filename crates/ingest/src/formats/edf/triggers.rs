@@ -1,6 +1,6 @@
 //! Events from the trigger and marker signals of an EDF or BDF file.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use super::records::{Data, Stored};
 use crate::draft::Draft;
@@ -11,7 +11,7 @@ use crate::types::format::Vendor;
 use crate::types::limits::MAX_EVENTS;
 use crate::types::names::squashed;
 use crate::vendors::{biosemi, emotiv};
-use crate::{Channel, Error, Kind, OpenOptions, Result};
+use crate::{Channel, Error, Event, Kind, OpenOptions, Result};
 
 /// The `marker_channel` that means the annotations alone.
 const ANNOTATIONS: &str = "annotations";
@@ -53,6 +53,7 @@ pub(super) fn read(data: &Data, options: &OpenOptions, draft: &mut Draft) -> Res
         ));
     }
     let annotations = draft.recording.events.len();
+    let has_own_events = !draft.recording.events.iter().all(Event::marks_break);
     let mut tracked = Vec::new();
     if draft.is_from(Vendor::Emotiv) {
         let mut tracks = emotiv::Tracks::new(&channels, draft.recording.rate_hz, chosen.as_deref());
@@ -118,7 +119,7 @@ pub(super) fn read(data: &Data, options: &OpenOptions, draft: &mut Draft) -> Res
                 draft.warn(format!("the signal {label} holds measurements rather than codes, so no events are taken from it"));
                 continue;
             };
-            if is_status(channel) && annotations > 0 && chosen.is_none() && !wiring.is_set() {
+            if is_status(channel) && has_own_events && chosen.is_none() && !wiring.is_set() {
                 // A converter has squeezed 24 bits into 16, and usually wrote the events out as well.
                 if codes.runs().nth(1).is_some() {
                     draft.warn("events are taken from the annotations, though a converted Status signal has codes too. To use those, set trigger_mask = 0xFFFF");
@@ -135,7 +136,7 @@ pub(super) fn read(data: &Data, options: &OpenOptions, draft: &mut Draft) -> Res
             trigger::add_events(&label, &codes, all_lines, signalling, wiring, draft);
         }
     }
-    drop_repeating_annotations(annotations, draft);
+    trigger::drop_repeating_annotations(annotations, draft);
     Ok(())
 }
 
@@ -195,19 +196,4 @@ fn physical_codes(levels: &Levels, stored: &Stored) -> Option<Levels> {
         (physical(level) - code(level) as f64).abs() <= 1.01 * stored.gain.abs() + 1e-3
     };
     (codes.len() == distinct.len() && distinct.iter().all(whole)).then(|| levels.map(code))
-}
-
-/// Converters often keep a trigger signal and repeat its codes as annotations, rounded in time.
-fn drop_repeating_annotations(annotations: usize, draft: &mut Draft) {
-    let events = &mut draft.recording.events;
-    let mut triggers = events.split_off(annotations);
-    let known: HashSet<(usize, &str)> = triggers
-        .iter()
-        .map(|event| (event.sample, event.label.as_str()))
-        .collect();
-    events.retain(|event| {
-        !(event.sample.saturating_sub(1)..=event.sample + 1)
-            .any(|near| known.contains(&(near, &event.label)))
-    });
-    events.append(&mut triggers);
 }
