@@ -8,6 +8,7 @@ use crate::baselines::{OwnLabels, PooledSources};
 use crate::data::{Source, Task};
 use crate::error::{Error, Result};
 use crate::learner::Learner;
+use crate::overlap;
 use crate::plus::Plus;
 use crate::settings::{Kernel, Settings};
 
@@ -48,6 +49,11 @@ impl Algorithm {
         self != Self::Bl1
     }
 
+    /// Whether it cannot start without a source that has true labels.
+    pub fn needs_sources(self) -> bool {
+        matches!(self, Self::Bl1 | Self::War | Self::Astl)
+    }
+
     /// Whether the seed matters. If not, the same sources give the same curve.
     pub(crate) fn is_random(self) -> bool {
         matches!(self, Self::Bl2 | Self::War)
@@ -76,6 +82,8 @@ impl Algorithm {
     }
 
     /// Starts a learner for the task's new subject. `unlabelled` are places in the cohort.
+    ///
+    /// A source that shares a recording or epochs with the new subject is refused.
     pub fn start<'a>(
         self,
         task: &'a Task<'a>,
@@ -89,12 +97,27 @@ impl Algorithm {
         {
             return Err(Error::Data("a source does not belong to this task".into()));
         }
-        if labelled.is_empty() && self != Self::Bl2 {
+        if labelled.is_empty() && self.needs_sources() {
             return Err(Error::Data(format!(
                 "{self} needs a source with true labels of both classes, and none has them. Add a \
-                 labelled pool to the sources."
+                 labelled pool to the sources, or use astl-plus, which needs no sources."
             )));
         }
+        let sources = labelled.iter().map(|source| source.subject);
+        for source in sources.chain(unlabelled.iter().copied()) {
+            overlap::refuse(task.cohort, task.new, source)?;
+        }
+        self.start_unchecked(task, labelled, unlabelled, seed)
+    }
+
+    /// For a caller that has checked the sources already.
+    pub(crate) fn start_unchecked<'a>(
+        self,
+        task: &'a Task<'a>,
+        labelled: &[&'a Source],
+        unlabelled: &[usize],
+        seed: u64,
+    ) -> Result<Box<dyn Learner + 'a>> {
         Ok(match self {
             Self::Bl1 => Box::new(PooledSources::new(task, labelled)?),
             Self::Bl2 => Box::new(OwnLabels::new(task, seed)?),

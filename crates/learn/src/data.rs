@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use nalgebra::DMatrix;
 use oddball_ingest::canonical_name;
-use oddball_pool::{Epochs, Label, Pool};
+use oddball_pool::{Epochs, Input, Label, Pool};
 use oddball_preprocess::{FeatureSettings, Transform, channel_order};
 
 use crate::cache::Cache;
@@ -23,6 +23,10 @@ pub struct Signals<'a> {
     /// Each channel's name in the form in which two names of one electrode are equal.
     pub(crate) electrodes: Vec<String>,
     pub(crate) items: Option<Items>,
+    /// Each epoch's recording, and its onset there in seconds.
+    pub(crate) places: Vec<(&'a str, f64)>,
+    /// The files that the pool was made from, where it says so.
+    pub(crate) inputs: &'a [Input],
 }
 
 impl<'a> Signals<'a> {
@@ -38,6 +42,10 @@ impl<'a> Signals<'a> {
                 .map(|name| canonical_name(name))
                 .collect(),
             items: Items::of(pool),
+            places: (pool.stimuli().iter())
+                .map(|stimulus| (stimulus.recording.as_str(), stimulus.onset_s))
+                .collect(),
+            inputs: &pool.provenance.inputs,
         }
     }
 

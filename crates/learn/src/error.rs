@@ -16,9 +16,25 @@ pub enum Error {
         /// What was found, and what to do.
         cause: String,
     },
+    /// A new subject and one of its sources hold the same data.
+    #[error(
+        "subjects {subject} and {other} {cause}, so {subject} would learn from its own labels. \
+         Keep each recording under one subject, or leave one of the two out."
+    )]
+    Shared {
+        /// The new subject's id.
+        subject: String,
+        /// The source's id.
+        other: String,
+        /// What they share, with the recordings' names.
+        cause: String,
+    },
     /// The pools together do not suit the task.
     #[error("{0}")]
     Data(String),
+    /// The caller asked the work to stop.
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 impl Error {

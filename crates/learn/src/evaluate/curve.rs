@@ -1,14 +1,8 @@
-//! One run: a learner is answered from the known labels, and scored after every round.
+//! What one run of an evaluation measures.
 
-use oddball_pool::Label;
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::Algorithm;
-use crate::answers::Answers;
-use crate::error::Result;
-use crate::learner::Learner;
-use crate::metrics::{area_under_roc, balanced_accuracy};
-use crate::prediction::Prediction;
 
 /// One algorithm's scores in one run on one new subject.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +16,12 @@ pub struct Curve {
     pub algorithm: Algorithm,
     /// The scores, by rising label count.
     pub points: Vec<Point>,
+    /// How often the right item won its choice. Only the first three runs measure it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub choices: Vec<ChoicePoint>,
+    /// Every epoch's score after the last round. Only the first run keeps them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scores: Vec<f32>,
 }
 
 impl Curve {
@@ -37,6 +37,8 @@ impl Curve {
             run,
             algorithm,
             points,
+            choices: Vec::new(),
+            scores: Vec::new(),
         }
     }
 }
@@ -45,7 +47,7 @@ impl Curve {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Point {
-    /// The label count.
+    /// The label count. Where items are in use, an answer about an item is one label.
     pub labels: usize,
     /// Balanced accuracy on the epochs that are still unlabelled.
     pub bca: Option<f64>,
@@ -53,41 +55,22 @@ pub struct Point {
     pub bca_pool: Option<f64>,
     /// The area under the ROC curve on the epochs that are still unlabelled.
     pub auc: Option<f64>,
+    /// Balanced accuracy on the held-out epochs, which the learner may never ask about.
+    pub bca_held_out: Option<f64>,
+    /// The area under the ROC curve on the held-out epochs.
+    pub auc_held_out: Option<f64>,
 }
 
-/// Epochs whose truth is unknown are neither asked about nor scored.
-pub(super) fn trace(
-    learner: &mut dyn Learner,
-    truth: &[Option<Label>],
-    label_counts: &[usize],
-) -> Result<Vec<Point>> {
-    let mut answers = Answers::none(truth.len());
-    let mut open: Vec<usize> = (0..truth.len())
-        .filter(|&epoch| truth[epoch].is_some())
-        .collect();
-    let mut points: Vec<Point> = Vec::new();
-    for &labels in label_counts {
-        if let Some(last) = points.last() {
-            for epoch in learner.choose(&open, labels - last.labels) {
-                truth[epoch]
-                    .into_iter()
-                    .for_each(|label| answers.set(epoch, label));
-            }
-            open.retain(|&epoch| answers.labels()[epoch].is_none());
-        }
-        let Prediction { scores, .. } = learner.update(&answers)?;
-        let rest = open
-            .iter()
-            .filter_map(|&epoch| Some((truth[epoch]?, scores[epoch])));
-        let answered = answers
-            .given()
-            .map(|(_, l)| (l, if l == Label::Target { 1.0 } else { -1.0 }));
-        points.push(Point {
-            labels,
-            bca: balanced_accuracy(rest.clone()),
-            bca_pool: balanced_accuracy(rest.clone().chain(answered)),
-            auc: area_under_roc(rest),
-        });
-    }
-    Ok(points)
+/// The choices that a learner gets right on a pool cut to the first showings of each item.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ChoicePoint {
+    /// The label count. At 0 all choices are scored, and otherwise the held-out ones.
+    pub labels: usize,
+    /// The most showings of each item that the pool kept.
+    pub repeats: usize,
+    /// How many choices were scored.
+    pub choices: usize,
+    /// The share of them in which the target had the highest mean score. Ties share the credit.
+    pub right: f64,
 }

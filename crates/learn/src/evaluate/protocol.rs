@@ -4,7 +4,7 @@ use crate::algorithm::Algorithm;
 use crate::error::{Result, require};
 
 /// What to evaluate: a study's `[evaluation]` table. The defaults are the paper's.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Protocol {
@@ -20,7 +20,17 @@ pub struct Protocol {
     pub max_labels: usize,
     /// How many sources keep their labels. By default half, rounded up.
     pub labelled_sources: Option<usize>,
+    /// The share of the new subject's epochs that each run scores but may never ask about. By
+    /// default there are none, but a third where only one subject has labels.
+    pub held_out: Option<f64>,
+    /// Whether the learners get no other subject.
+    pub no_sources: bool,
+    /// Whether every epoch stands on its own, even where a pool names items and choices.
+    pub ignore_items: bool,
 }
+
+/// Equality is reflexive, since [`Protocol::check`] refuses a share that is not a number.
+impl Eq for Protocol {}
 
 impl Default for Protocol {
     fn default() -> Self {
@@ -31,6 +41,9 @@ impl Default for Protocol {
             batch: 5,
             max_labels: 50,
             labelled_sources: None,
+            held_out: None,
+            no_sources: false,
+            ignore_items: false,
         }
     }
 }
@@ -47,13 +60,20 @@ impl Protocol {
             ("runs", self.runs),
             ("batch", self.batch),
             ("max_labels", self.max_labels),
-            ("labelled_sources", self.labelled_sources.unwrap_or(1)),
         ] {
             require((1..=100_000).contains(&value), || {
                 format!("{key} = {value}. Give 1 to 100000.")
             })?;
         }
-        Ok(())
+        let share = self.held_out_share();
+        require((0.0..1.0).contains(&share), || {
+            format!("held_out = {share}. Give a share of at least 0 and below 1, such as 0.33.")
+        })
+    }
+
+    /// The share of the new subject's epochs that is held out, which is 0 unless one is set.
+    pub fn held_out_share(&self) -> f64 {
+        self.held_out.unwrap_or(0.0)
     }
 
     /// The label counts at which every run is scored: 0, `batch`, ..., `max_labels`.

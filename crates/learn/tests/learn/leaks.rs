@@ -1,12 +1,12 @@
 //! No algorithm may profit from a label that it has not asked for. Each test covers all of them.
 
 use oddball_learn::{Algorithm, Answers, Cohort, Settings, Signals};
-use oddball_pool::{Label, Origin, Pool};
+use oddball_pool::{Label, Origin, Pool, Stimulus};
 use oddball_preprocess::FeatureSettings;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
-use crate::synthetic::{evaluate, mean_bca, protocol, study};
+use crate::synthetic::{evaluate, mean_bca, pool_of_choices, protocol, study};
 
 #[test]
 fn shuffled_labels_score_at_chance_and_true_ones_do_not() {
@@ -95,6 +95,34 @@ fn a_label_that_was_never_queried_changes_no_prediction() {
                 "{algorithm} ignores an answer"
             );
         }
+    }
+}
+
+#[test]
+fn unasked_labels_markers_and_the_names_of_items_change_no_score() {
+    for &algorithm in Algorithm::ALL {
+        let mut pools: Vec<Pool> = (0..4)
+            .map(|subject| pool_of_choices(subject, 10, 2))
+            .collect();
+        let before = calibrate(&pools, algorithm);
+        // The new markers and names spell out the true class, and sort in another order.
+        let own = &pools[0];
+        let renamed = std::iter::zip(own.stimuli(), own.labels()).map(|(old, label)| {
+            let class = label.unwrap().name();
+            let mut new = Stimulus::new(&old.recording, old.onset_s, class);
+            new.item = old.item.as_ref().map(|name| format!("{class} {name}"));
+            new.choice = old
+                .choice
+                .as_ref()
+                .map(|name| format!("{}", 99 - name.parse::<i32>().unwrap()));
+            new
+        });
+        let (epochs, labels) = (own.epochs().clone(), own.labels().to_vec());
+        pools[0] = Pool::new("s0", "four", epochs, renamed.collect(), labels).unwrap();
+        for epoch in (0..120).filter(|epoch| !before.0.contains(epoch)) {
+            flip(&mut pools[0], epoch);
+        }
+        assert_eq!(calibrate(&pools, algorithm), before, "{algorithm}");
     }
 }
 

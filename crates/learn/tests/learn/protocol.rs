@@ -1,9 +1,10 @@
 //! The evaluation protocol, and the learners' common contract.
 
 use oddball_learn::{
-    Algorithm, Answers, Cohort, Evaluation, FirstLabels, Kernel, Model, Settings, Signals, replay,
+    Algorithm, Answers, Cohort, Evaluation, FirstLabels, Kernel, Model, Protocol, Settings,
+    Signals, replay,
 };
-use oddball_pool::{Origin, Pool};
+use oddball_pool::{Label, Origin, Pool};
 use oddball_preprocess::FeatureSettings;
 
 use crate::synthetic::{evaluate, mean_bca, pool, protocol, study};
@@ -127,7 +128,80 @@ fn refusal(pools: &[Pool]) -> String {
 #[test]
 fn too_few_subjects_or_epochs_are_refused() {
     assert!(refusal(&study(1, 90)).contains("too few subjects"));
-    assert!(refusal(&[pool(0, 90), pool(1, 40)]).contains("subject s1: 40 epochs are too few"));
+    assert!(refusal(&study(2, 40)).contains("subject s0: 40 epochs are too few"));
+}
+
+fn notes_and_subjects(pools: &[Pool], protocol: &Protocol) -> (String, Vec<usize>) {
+    let (features, settings) = (FeatureSettings::default(), Settings::default());
+    let evaluation = Evaluation::new(pools, &features, &settings, protocol).unwrap();
+    (
+        evaluation.notes().join("\n"),
+        evaluation.new_subjects().to_vec(),
+    )
+}
+
+#[test]
+fn a_short_pool_is_left_out_with_a_note_and_does_not_stop_the_rest() {
+    let (settings, protocol) = (Settings::default(), protocol(Algorithm::ALL, 1));
+    let pools = [pool(7, 0), pool(0, 90), pool(8, 3), pool(1, 90)];
+    let (notes, subjects) = notes_and_subjects(&pools, &protocol);
+    assert!(
+        notes.contains("s7 is left out:") && notes.contains("s8 is left out:"),
+        "{notes}"
+    );
+    assert_eq!(subjects, [1, 3]);
+    let without = evaluate(&study(2, 90), &settings, &protocol);
+    assert_eq!(evaluate(&pools, &settings, &protocol), without);
+
+    let (notes, subjects) = notes_and_subjects(&[pool(0, 90), pool(1, 40)], &protocol);
+    assert!(
+        notes.contains("serves only as a source: 40 epochs are too few"),
+        "{notes}"
+    );
+    assert_eq!(subjects, [0]);
+}
+
+#[test]
+fn very_few_targets_get_a_note() {
+    let (mut pools, protocol) = (study(2, 90), protocol(&[Algorithm::Bl2], 1));
+    assert_eq!(notes_and_subjects(&pools, &protocol).0, "");
+    for epoch in 0..90 {
+        let label = if epoch < 4 {
+            Label::Target
+        } else {
+            Label::NonTarget
+        };
+        pools[1].set_label(epoch, Some(label), Origin::Marker);
+    }
+    assert!(
+        notes_and_subjects(&pools, &protocol)
+            .0
+            .starts_with("s1 has very few targets (4)")
+    );
+}
+
+#[test]
+fn without_sources_the_default_is_the_algorithms_that_need_none() {
+    let (features, settings) = (FeatureSettings::default(), Settings::default());
+    let (pools, mut alone) = (study(2, 120), protocol(Algorithm::ALL, 1));
+    alone.no_sources = true;
+    let evaluation = Evaluation::new(&pools[..1], &features, &settings, &alone).unwrap();
+    assert_eq!(
+        evaluation.protocol().algorithms,
+        [Algorithm::Bl2, Algorithm::AstlPlus]
+    );
+    assert_eq!(evaluation.protocol().held_out, Some(1.0 / 3.0));
+
+    // Another pool beside it changes nothing.
+    alone.held_out = Some(1.0 / 3.0);
+    let beside = evaluate(&pools, &settings, &alone);
+    assert_eq!(evaluation.run_subject(0, &|_| ()).unwrap(), beside[..2]);
+
+    alone.algorithms = vec![Algorithm::Astl];
+    let refusal = Evaluation::new(&pools, &features, &settings, &alone)
+        .err()
+        .unwrap();
+    assert!(refusal.to_string().starts_with("astl needs sources"));
 }
 
 #[test]

@@ -11,10 +11,28 @@ const CHANNELS: [&str; 4] = ["Fz", "Cz", "Pz", "Oz"];
 const SAMPLES: usize = 32;
 
 pub fn pool(subject: u64, count: usize) -> Pool {
+    drawn(subject, count, |rng, _| rng.random_bool(0.2))
+}
+
+/// A task of `choices` among six items, each shown `repeats` times in turn.
+pub fn pool_of_choices(subject: u64, choices: usize, repeats: usize) -> Pool {
+    let names = |epoch: usize| (epoch % 6, epoch / (6 * repeats));
+    let mut pool = drawn(subject, choices * 6 * repeats, |_, epoch| {
+        let (item, choice) = names(epoch);
+        item == (5 * choice + subject as usize) % 6
+    });
+    for epoch in 0..pool.epochs().len() {
+        let (item, choice) = names(epoch);
+        pool.set_item(epoch, Some(&item.to_string()), Some(&choice.to_string()));
+    }
+    pool
+}
+
+fn drawn(subject: u64, count: usize, is_target: impl Fn(&mut ChaCha8Rng, usize) -> bool) -> Pool {
     let mut rng = ChaCha8Rng::seed_from_u64(subject);
     let latency = rng.random_range(17.0..21.0);
     let gains = [0.2, 0.7, 1.0, -0.4].map(|gain: f32| gain * rng.random_range(0.7..1.3));
-    let is_target: Vec<bool> = (0..count).map(|_| rng.random_bool(0.2)).collect();
+    let is_target: Vec<bool> = (0..count).map(|epoch| is_target(&mut rng, epoch)).collect();
     let mut values = Vec::new();
     for &is_target in &is_target {
         for gain in gains {
