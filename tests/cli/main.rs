@@ -2,6 +2,8 @@
 
 mod calibrate;
 mod common;
+mod evaluation;
+mod items;
 mod real_data;
 mod report;
 mod reruns;

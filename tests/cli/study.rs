@@ -123,7 +123,10 @@ fn one_bad_recording_stops_no_other_and_leaves_no_stale_pool() {
 #[test]
 fn a_study_too_small_to_evaluate_still_gets_its_pool_and_report() {
     let lab = Lab::simulated(1);
-    lab.fails("run study.toml --out out", &["too few subjects"]);
+    lab.fails(
+        "run study.toml --out out --algorithms astl",
+        &["astl needs sources"],
+    );
     assert!(lab.path("out/pools/s01.h5").exists() && lab.path("out/report.html").exists());
 }
 

@@ -9,6 +9,7 @@ mod epochs;
 mod error;
 mod features;
 mod filter;
+mod items;
 mod markers;
 mod montage;
 mod pipeline;

@@ -63,6 +63,13 @@ pub struct Markers {
     pub nontarget: Vec<Marker>,
     /// Stimuli whose class nobody knows yet.
     pub unlabeled: Vec<Marker>,
+    /// What names each stimulus's item: columns of the events file, or `marker`, `stim_file` or
+    /// `recording`. The values of several are joined with a slash. Empty for no items.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub item: Vec<String>,
+    /// What names each stimulus's choice, in the same way.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub choice: Vec<String>,
 }
 
 impl Markers {
@@ -76,6 +83,7 @@ impl Markers {
             target,
             nontarget,
             unlabeled,
+            ..Self::default()
         };
         let lists = markers.lists();
         require(lists.iter().any(|(_, _, list)| !list.is_empty()), || {

@@ -6,6 +6,7 @@ use crate::cutter::Cutter;
 use crate::epochs::{Channels, Finisher};
 use crate::error::{Error, Result};
 use crate::filter::{Chain, Sink, Timeline};
+use crate::items;
 use crate::plan::{Plan, Run};
 use crate::quality::{Rails, Survey};
 use crate::spectrum::{WINDOW_S, WINDOWS, Welch};
@@ -53,6 +54,8 @@ pub fn make_pool(subject: &str, runs: &[Run], plan: &Plan) -> Result<Pool> {
         return Err(Error::recording(names, cause));
     }
     parts.check_classes();
+    let doubt = items::check(&parts.stimuli, &plan.markers);
+    (parts.warnings).extend(doubt.map_err(|cause| Error::recording(&names, cause))?);
     let rate_hz = plan.settings.rate_hz;
     let times_s = plan
         .settings

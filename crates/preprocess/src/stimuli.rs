@@ -7,6 +7,7 @@ use oddball_pool::{Label, Stimulus, Warning};
 
 use crate::error::{Error, Result};
 use crate::filter::Timeline;
+use crate::items;
 use crate::markers::{Marker, found_instead, is_any, written};
 use crate::plan::{Plan, Run};
 
@@ -90,6 +91,7 @@ pub(crate) fn trials(
             .stim_file
             .as_ref()
             .map(|path| path.to_string_lossy().replace('\\', "/"));
+        items::assign(&mut stimulus, event, run, &plan.markers)?;
         let start = if at < run.recording.events.len() {
             place(event, &run.recording, plan, timeline)
         } else {

@@ -7,9 +7,12 @@
 
 mod brain;
 mod edf;
+mod error;
 mod schedule;
+mod simulation;
 mod study;
 mod vendor;
 
-pub use study::{Error, Simulation};
+pub use error::Error;
+pub use simulation::Simulation;
 pub use vendor::Vendor;

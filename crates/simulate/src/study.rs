@@ -1,7 +1,7 @@
 //! A whole study: one recording a subject, and the study file that names them.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use rand::SeedableRng;
@@ -9,90 +9,20 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use crate::brain::Brain;
-use crate::vendor::{Mark, Vendor};
+use crate::error::Error;
+use crate::schedule::Trial;
+use crate::simulation::Simulation;
+use crate::vendor::Mark;
 use crate::{edf, schedule};
 
-/// Why a study could not be simulated.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// A setting makes no sense.
-    #[error("{0}")]
-    Setting(String),
-    /// A file of that name exists, and is not simulated.
-    #[error("{}: this file is not from a simulation, and would be lost. Choose another folder.", .0.display())]
-    InTheWay(PathBuf),
-    /// A file could not be written.
-    #[error("{}: cannot write it: {cause}. Check the folder's permissions and free space.", path.display())]
-    Write {
-        /// The file.
-        path: PathBuf,
-        /// What the system said.
-        cause: std::io::Error,
-    },
-}
-
-/// What to simulate. The same values give the same files.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Simulation {
-    /// The headset and file format.
-    pub vendor: Vendor,
-    /// The number of subjects.
-    pub subjects: usize,
-    /// The stimuli shown to each.
-    pub stimuli: usize,
-    /// How many of those are targets.
-    pub targets: usize,
-    /// The mean time from one stimulus to the next.
-    pub interval_s: f64,
-    /// Whether a BioSemi file has all 72 channels, or only the 21 that the paper uses.
-    pub whole_cap: bool,
-    /// The seed. With one seed, a subject is the same person on every headset.
-    pub seed: u64,
-}
-
 impl Simulation {
-    /// A study of the paper's size.
-    pub fn new(vendor: Vendor) -> Self {
-        Self {
-            vendor,
-            subjects: 14,
-            stimuli: 270,
-            targets: 34,
-            interval_s: 2.0,
-            whole_cap: true,
-            seed: 0,
-        }
-    }
-
-    /// Checks the values.
-    pub fn check(&self) -> Result<(), Error> {
-        let Self {
-            subjects,
-            stimuli,
-            targets,
-            interval_s,
-            ..
-        } = *self;
-        Err(Error::Setting(if !(1..=10_000).contains(&subjects) {
-            format!("cannot simulate {subjects} subjects. Give 1 to 10000.")
-        } else if targets == 0 || targets >= stimuli || stimuli > 1_000_000 {
-            format!(
-                "cannot simulate {targets} targets among {stimuli} stimuli. Give both classes, and at most a million stimuli."
-            )
-        } else if !(0.2..=60.0).contains(&interval_s) {
-            format!("cannot simulate an interval of {interval_s} s. Give 0.2 to 60.")
-        } else {
-            return Ok(());
-        }))
-    }
-
     /// Writes the recordings and `study.toml` into `folder`, and returns the path of the latter.
-    /// It replaces only files of an earlier simulation.
+    /// Where there are items, an events file beside each recording names them. It replaces only
+    /// files of an earlier simulation.
     pub fn write(&self, folder: &Path) -> Result<PathBuf, Error> {
         self.check()?;
-        let names = (0..self.subjects).map(|subject| self.file_name(subject));
+        let names = (0..self.subjects)
+            .flat_map(|subject| [self.file_name(subject), self.events_name(subject)]);
         let mut paths = names
             .chain(["study.toml".into()])
             .map(|name| folder.join(name));
@@ -104,9 +34,23 @@ impl Simulation {
             cause,
         })?;
         (0..self.subjects).into_par_iter().try_for_each(|subject| {
-            write_whole(folder, &self.file_name(subject), |file| {
+            let trials = write_whole(folder, &self.file_name(subject), |file| {
                 self.record(subject, file)
-            })
+            })?;
+            let events = self.events_name(subject);
+            if self.has_items() {
+                return write_whole(folder, &events, |file| {
+                    file.write_all(self.events_file(&trials).as_bytes())
+                });
+            }
+            // An earlier simulation's events would replace those of the new recording.
+            let path = folder.join(events);
+            match std::fs::remove_file(&path) {
+                Err(cause) if cause.kind() != ErrorKind::NotFound => {
+                    Err(Error::Write { path, cause })
+                }
+                _ => Ok(()),
+            }
         })?;
         write_whole(folder, "study.toml", |file| {
             file.write_all(self.study_file().as_bytes())
@@ -126,7 +70,12 @@ impl Simulation {
         format!("{}.{}", self.id(subject), self.vendor.extension())
     }
 
-    fn record(&self, subject: usize, file: &mut File) -> std::io::Result<()> {
+    fn events_name(&self, subject: usize) -> String {
+        format!("{}_events.tsv", self.id(subject))
+    }
+
+    /// Writes one subject's recording, and returns its trials.
+    fn record(&self, subject: usize, file: &mut File) -> std::io::Result<Vec<Trial>> {
         let stream = |part: u64| {
             let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
             rng.set_stream(16 * subject as u64 + part);
@@ -150,9 +99,11 @@ impl Simulation {
         let mut marks: Vec<Mark> = Vec::new();
         for trial in &trials {
             marks.push((sample(trial.onset_s), usize::from(trial.is_target)));
+            // In a task with items, the subject only watches.
             marks.extend(
                 trial
                     .press
+                    .filter(|_| !self.has_items())
                     .map(|(time_s, as_target)| (sample(time_s), 2 + usize::from(as_target))),
             );
         }
@@ -168,7 +119,26 @@ impl Simulation {
             file.write_all(&bytes)?;
             bytes.clear();
         }
-        Ok(())
+        Ok(trials)
+    }
+
+    /// The stimuli with their items. The last column says that they are simulated.
+    fn events_file(&self, trials: &[Trial]) -> String {
+        let choice_column = if self.choices { "choice\t" } else { "" };
+        let mut text = format!("onset\tduration\ttrial_type\titem\t{choice_column}note\n");
+        for trial in trials {
+            let class = if trial.is_target {
+                "target"
+            } else {
+                "nontarget"
+            };
+            text += &format!("{:.4}\t0\t{class}\titem{}\t", trial.onset_s, trial.item + 1);
+            if self.choices {
+                text += &format!("choice{}\t", trial.choice + 1);
+            }
+            text += &format!("{}\n", edf::MARK);
+        }
+        text
     }
 
     fn study_file(&self) -> String {
@@ -182,12 +152,23 @@ impl Simulation {
         };
         let [nontarget, target, left, right]: [String; 4] = self.vendor.markers().map(quoted);
         let mut text = format!(
-            "# {}: simulated EEG, from seed {}.\nname = \"simulated-{name}\"\nheadset = \"{name}\"\n\n\
-             [events]\ntarget = [{target}]\nnontarget = [{nontarget}]\n\n\
-             [responses]\ntarget = [{right}]\nnontarget = [{left}]\n",
+            "# {}: simulated EEG, from seed {}.\nname = \"simulated-{name}\"\nheadset = \"{name}\"\n\n[events]\n",
             edf::MARK,
             self.seed
         );
+        if self.has_items() {
+            text += "target = [\"target\"]\nnontarget = [\"nontarget\"]\nitem = \"item\"\n";
+            text += if self.choices {
+                "choice = \"choice\"\n"
+            } else {
+                ""
+            };
+        } else {
+            text += &format!(
+                "target = [{target}]\nnontarget = [{nontarget}]\n\n\
+                 [responses]\ntarget = [{right}]\nnontarget = [{left}]\n"
+            );
+        }
         for subject in 0..self.subjects {
             let (id, file) = (self.id(subject), self.file_name(subject));
             text += &format!("\n[[subjects]]\nid = \"{id}\"\nrecordings = [\"{file}\"]\n");
@@ -205,18 +186,20 @@ fn is_simulated(path: &Path) -> bool {
 }
 
 /// Writes under a temporary name, then renames.
-fn write_whole(
+fn write_whole<T>(
     folder: &Path,
     name: &str,
-    write: impl FnOnce(&mut File) -> std::io::Result<()>,
-) -> Result<(), Error> {
+    write: impl FnOnce(&mut File) -> std::io::Result<T>,
+) -> Result<T, Error> {
     let path = folder.join(name);
     let attempt = || {
         let mut file = tempfile::Builder::new()
             .prefix(".oddball-")
             .make_in(folder, |p| File::create_new(p))?;
-        write(file.as_file_mut())?;
-        file.persist(&path).map(drop).map_err(|error| error.error)
+        let outcome = write(file.as_file_mut())?;
+        file.persist(&path)
+            .map(|_| outcome)
+            .map_err(|error| error.error)
     };
     attempt().map_err(|cause| Error::Write { path, cause })
 }

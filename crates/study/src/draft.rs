@@ -9,6 +9,7 @@ use oddball_preprocess::Marker;
 use crate::error::{Result, ensure};
 use crate::event::Warning;
 use crate::files;
+use crate::item_columns;
 use crate::monitor::Monitor;
 use crate::study::{self, Survey};
 
@@ -148,6 +149,7 @@ fn events(survey: &Survey) -> Result<String> {
         text += "# Fill in and uncomment these.\n# target = []\n# nontarget = []\n";
     }
     text += "# unlabeled = []  # stimuli whose class nobody knows yet\n";
+    text += &item_columns::suggestions(&survey.recordings);
     Ok(text)
 }
 

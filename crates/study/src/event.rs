@@ -66,6 +66,8 @@ pub enum Note {
     PoolsReused(usize),
     /// The curves of so many subjects were up to date, and were not computed again.
     CurvesReused(usize),
+    /// The study gave one pool, so it is evaluated without sources.
+    LoneSubject,
 }
 
 impl fmt::Display for Note {
@@ -79,6 +81,10 @@ impl fmt::Display for Note {
                 let pools = counted(*count, "pool");
                 write!(f, "skipped {pools} whose inputs and settings are unchanged")
             }
+            Self::LoneSubject => f.write_str(
+                "there is only one subject, so it is evaluated without sources. To get a model \
+                 from its labels, use `oddball calibrate start`",
+            ),
             Self::CurvesReused(count) => {
                 let subjects = counted(*count, "subject");
                 write!(f, "resuming: the curves of {subjects} are there already")

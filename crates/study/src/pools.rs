@@ -1,6 +1,6 @@
 //! Finds and reads several pools, and compares their settings.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use oddball_pool::{Pool, Provenance};
 use oddball_preprocess::Settings;
@@ -62,19 +62,21 @@ pub fn tell_apart(pools: &mut [Pool], paths: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
-/// Names the file in an error of the learners, which know only the subject.
+/// Names the files in an error of the learners, which know only the subjects.
 pub fn blame(error: oddball_learn::Error, pools: &[Pool], paths: &[PathBuf]) -> Error {
-    let path: Option<&Path> = match &error {
-        oddball_learn::Error::Subject { subject, .. } => pools
-            .iter()
-            .zip(paths)
-            .find(|(pool, _)| pool.subject == *subject)
-            .map(|(_, path)| path.as_path()),
-        _ => None,
+    let subjects = match &error {
+        oddball_learn::Error::Subject { subject, .. } => vec![subject],
+        oddball_learn::Error::Shared { subject, other, .. } => vec![subject, other],
+        _ => Vec::new(),
     };
-    match path {
-        Some(path) => Error::within(path.display(), error),
-        None => error.into(),
+    let files: Vec<String> = std::iter::zip(pools, paths)
+        .filter(|(pool, _)| subjects.contains(&&pool.subject))
+        .map(|(_, path)| path.display().to_string())
+        .collect();
+    if files.is_empty() {
+        error.into()
+    } else {
+        Error::within(files.join(" and "), error)
     }
 }
 

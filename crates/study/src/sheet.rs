@@ -11,7 +11,19 @@ pub struct Sheet(csv::Writer<Vec<u8>>);
 
 impl Sheet {
     pub fn new<T: AsRef<str>>(header: impl IntoIterator<Item = T>) -> Result<Self> {
-        let mut sheet = Self(csv::Writer::from_writer(Vec::new()));
+        Self::delimited(b',', header)
+    }
+
+    /// A table with another delimiter, such as a tab.
+    pub fn delimited<T: AsRef<str>>(
+        delimiter: u8,
+        header: impl IntoIterator<Item = T>,
+    ) -> Result<Self> {
+        let mut sheet = Self(
+            csv::WriterBuilder::new()
+                .delimiter(delimiter)
+                .from_writer(Vec::new()),
+        );
         sheet.row(header)?;
         Ok(sheet)
     }

@@ -41,7 +41,7 @@ pub(super) struct Args {
 /// What the command line says in place of a study's `[evaluation]` table.
 #[derive(clap::Args)]
 pub(super) struct ProtocolArgs {
-    /// Any of bl1, bl2, war, astl and astl-plus, separated by commas [default: all]
+    /// Any of bl1, bl2, war, astl and astl-plus, separated by commas [default: all that can run]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     algorithms: Vec<Algorithm>,
     /// Random splits of the sources for each new subject [default: 30]
@@ -56,6 +56,16 @@ pub(super) struct ProtocolArgs {
     /// The label count at which a run ends [default: 50]
     #[arg(long, value_name = "N", value_parser = positive())]
     max_labels: Option<usize>,
+    /// Score on this share of the new subject's epochs, which is never asked about [default: 0, or a
+    /// third if only one subject has labels]
+    #[arg(long, value_name = "SHARE")]
+    held_out: Option<f64>,
+    /// Give the learner no other subject, so that one pool is enough
+    #[arg(long)]
+    no_sources: bool,
+    /// Treat every epoch on its own, even where a pool names items and choices
+    #[arg(long)]
+    ignore_items: bool,
 }
 
 impl ProtocolArgs {
@@ -67,6 +77,9 @@ impl ProtocolArgs {
         protocol.seed = self.seed.unwrap_or(protocol.seed);
         protocol.batch = self.batch.unwrap_or(protocol.batch);
         protocol.max_labels = self.max_labels.unwrap_or(protocol.max_labels);
+        protocol.held_out = self.held_out.or(protocol.held_out);
+        protocol.no_sources |= self.no_sources;
+        protocol.ignore_items |= self.ignore_items;
         protocol.check().map_err(bad_usage)
     }
 }

@@ -3,6 +3,7 @@
 mod calibrate;
 mod demo;
 mod evaluate;
+mod export;
 mod features;
 mod init;
 mod inspect;
@@ -44,6 +45,7 @@ enum Command {
     Report(report::Args),
     Calibrate(calibrate::Args),
     Predict(predict::Args),
+    Export(export::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -67,6 +69,7 @@ impl Cli {
             Command::Report(args) => args.run(),
             Command::Calibrate(args) => args.run(),
             Command::Predict(args) => args.run(),
+            Command::Export(args) => args.run(),
             Command::Completions(args) => args.run(),
             Command::Man(args) => args.run(),
         }

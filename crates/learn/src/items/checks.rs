@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 
 /// How many contradictions one message spells out.
 const MOST_NAMED: usize = 5;
+const WITHOUT_ITEMS: &str = "A pool that is already made can be used with --ignore-items.";
 
 impl Items {
     /// How messages call an item of `pool`, such as `item "7" of choice "letter 2"`.
@@ -92,7 +93,7 @@ impl Items {
             let cause = format!(
                 "its items merely spell the labels ({target:?} for targets and {other:?} for \
                  non-targets), so one answer would give away all the others. Set item under \
-                 [events] to the thing that was shown, or use --ignore-items."
+                 [events] to the thing that was shown, or remove that key. {WITHOUT_ITEMS}"
             );
             return Err(Error::subject(&pool.subject, cause));
         }
@@ -101,7 +102,7 @@ impl Items {
             let cause = format!(
                 "its labels contradict its items: {}. All showings of an item share one label, and \
                  a choice has one target. If the target changes between blocks, set choice under \
-                 [events] to the block. Otherwise correct the labels, or use --ignore-items.",
+                 [events] to the block. Otherwise correct the labels. {WITHOUT_ITEMS}",
                 some_of(&contradictions, "; ")
             );
             return Err(Error::subject(&pool.subject, cause));

@@ -11,8 +11,8 @@ use rayon::prelude::*;
 
 pub use self::shares::Scope;
 use self::shares::Shares;
-use crate::error::{Result, invalid};
-use crate::event::{Event, Stage, Warning};
+use crate::error::Result;
+use crate::event::{Event, Note, Stage, Warning};
 use crate::monitor::Monitor;
 use crate::preprocess::Preprocessed;
 use crate::results::{self, Evaluated, Results, Written};
@@ -33,7 +33,7 @@ pub fn evaluate(
     let (pools, names) = pools::by_id(pools, names);
     let (evaluation, _) = prepare(&pools, &names, learning, protocol, monitor)?;
     let subjects = evaluation.new_subjects();
-    let curves = with_progress(subjects.len(), protocol, monitor, || {
+    let curves = with_progress(subjects.len(), evaluation.protocol(), monitor, || {
         (subjects.par_iter().with_max_len(1))
             .map(|&subject| curves_of(&evaluation, subject, (&pools, &names), monitor))
             .collect::<Result<Vec<_>>>()
@@ -107,7 +107,7 @@ impl<'a> Job<'a> {
         let curves = Shares::new(self, pools, &pool_files)?.gather(&evaluation, paths, monitor)?;
         let evaluated = Evaluated {
             learning: self.learning,
-            protocol: self.protocol,
+            protocol: evaluation.protocol().clone(),
             pool_files,
             curves,
         };
@@ -117,7 +117,8 @@ impl<'a> Job<'a> {
 
 impl Study {
     /// Evaluates the pools that [`preprocess`](Self::preprocess) made, and writes the results into
-    /// `out`. The report names the subjects that gave no pool.
+    /// `out`. The report names the subjects that gave no pool. A lone pool is evaluated without
+    /// sources.
     pub fn evaluate(
         &self,
         made: Preprocessed,
@@ -126,7 +127,12 @@ impl Study {
         monitor: &Monitor,
     ) -> Result<Written> {
         let (pools, paths) = pools::by_id(made.pools, made.paths);
-        let mut job = Job::new(out, &self.learning, &self.protocol);
+        let mut protocol = self.protocol.clone();
+        if pools.len() == 1 && !protocol.no_sources {
+            protocol.no_sources = true;
+            monitor.send(Event::Note(Note::LoneSubject));
+        }
+        let mut job = Job::new(out, &self.learning, &protocol);
         job.force = force;
         let write = |warnings: &[String], evaluated| {
             let results = Results {
@@ -157,11 +163,10 @@ fn prepare<'a>(
     protocol: &Protocol,
     monitor: &Monitor,
 ) -> Result<(Evaluation<'a>, Vec<String>)> {
-    refuse_twins(pools, paths)?;
     let Learning { features, settings } = learning;
     let evaluation = Evaluation::new(pools, features, settings, protocol)
         .map_err(|error| pools::blame(error, pools, paths))?;
-    for &algorithm in &protocol.algorithms {
+    for &algorithm in &evaluation.protocol().algorithms {
         memory::require_for(algorithm, settings, pools, rayon::current_num_threads())?;
     }
     let notes = evaluation.notes().iter().cloned().map(Warning::Evaluation);
@@ -195,25 +200,8 @@ fn curves_of(
     (pools, paths): (&[Pool], &[PathBuf]),
     monitor: &Monitor,
 ) -> Result<Vec<Curve>> {
+    let advance = |done| monitor.send(Event::Advanced(done));
+    let curves = evaluation.run_subject_until(subject, &advance, &|| monitor.is_cancelled());
     monitor.check()?;
-    evaluation
-        .run_subject(subject, &|done| monitor.send(Event::Advanced(done)))
-        .map_err(|error| pools::blame(error, pools, paths))
-}
-
-/// One recording under two ids would be its own source, and score far too well.
-fn refuse_twins(pools: &[Pool], paths: &[PathBuf]) -> Result<()> {
-    for (at, pool) in pools.iter().enumerate() {
-        if let Some(twin) = pools[..at]
-            .iter()
-            .position(|other| other.epochs() == pool.epochs())
-        {
-            return Err(invalid!(
-                "{} and {} hold the same epochs, so each would learn from its own labels. Leave one out.",
-                paths[twin].display(),
-                paths[at].display()
-            ));
-        }
-    }
-    Ok(())
+    curves.map_err(|error| pools::blame(error, pools, paths))
 }

@@ -100,7 +100,7 @@ impl<'a> Shares<'a> {
             files::write(&self.path(subject), serde_json::to_vec(&share)?)?;
             Ok(share.curves)
         };
-        let curves = with_progress(missing.len(), self.job.protocol, monitor, || {
+        let curves = with_progress(missing.len(), evaluation.protocol(), monitor, || {
             subjects
                 .par_iter()
                 .zip(stored)

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use oddball_ingest::Recording;
+use oddball_learn::Items;
 use oddball_pool::{Input, Pool};
 use oddball_preprocess::{Run, make_pool};
 use serde::{Deserialize, Serialize};
@@ -44,6 +45,9 @@ fn make(subject: &Subject, opened: Opened) -> Result<Pool> {
         remedy,
     )?;
     let mut pool = make_pool(&subject.id, &opened.runs, &subject.plan)?;
+    if let Some(items) = Items::of(&pool) {
+        items.check(&pool)?;
+    }
     pool.provenance.inputs = opened.inputs;
     pool.provenance
         .settings

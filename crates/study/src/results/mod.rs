@@ -1,6 +1,7 @@
 //! The results folder. Nothing in it depends on the time, the thread count or where it lies.
 
 mod again;
+mod choices;
 mod curves;
 mod report;
 mod saved;
@@ -43,7 +44,8 @@ pub(crate) struct Results<'a> {
 
 pub(crate) struct Evaluated<'a> {
     pub learning: &'a Learning,
-    pub protocol: &'a Protocol,
+    /// The protocol as it was run.
+    pub protocol: Protocol,
     pub pool_files: Vec<Input>,
     pub curves: Vec<Curve>,
 }
@@ -86,10 +88,19 @@ pub(crate) fn write(out: &Path, results: Results, monitor: &Monitor) -> Result<W
 }
 
 fn write_tables(out: &Path, study: &Study, curves: Option<&[Curve]>) -> Result<()> {
-    let table = curves.map(curves::table).transpose()?;
-    if let Some(table) = &table {
+    let protocol = study.setup.as_ref().map(|setup| &setup.protocol);
+    let of_curves = curves
+        .zip(protocol)
+        .map(|(curves, protocol)| curves::table(curves, protocol));
+    let of_curves = of_curves.transpose()?;
+    let of_choices = curves.map(choices::table).transpose()?.flatten();
+    if let Some(table) = &of_curves {
         files::write(&out.join(curves::FILE), table)?;
     }
+    match &of_choices {
+        Some(table) => files::write(&out.join(choices::FILE), table)?,
+        None => saved::retire_choices(out)?,
+    }
     summary::write(out, study)?;
-    saved::write(out, study, table.as_deref())
+    saved::write(out, study, of_curves.as_deref(), of_choices.as_deref())
 }

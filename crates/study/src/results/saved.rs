@@ -1,4 +1,5 @@
-//! `report-data.json`, which with `curves.csv` is all that it takes to make a report again.
+//! `report-data.json`, which with `curves.csv` and `choices.csv` is all that it takes to make a
+//! report again.
 
 use std::path::Path;
 
@@ -8,27 +9,41 @@ use oddball_report::Study;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{curves, summary};
+use super::curves::Cause;
+use super::{choices, curves, summary};
 use crate::error::{Error, Result, ensure};
 use crate::event::Warning;
 use crate::monitor::Monitor;
 use crate::{files, hash};
 
 const FILE: &str = "report-data.json";
-const FORMAT_VERSION: u32 = 1;
+/// Version 2 added held-out scores and choices. Version 1 reads as a version 2 without them.
+const FORMAT_VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Saved<S> {
     format_version: u32,
     /// Ties the curves to the settings here, as the two files cannot be replaced in one step.
     curves_blake3: Option<String>,
+    #[serde(default)]
+    choices_blake3: Option<String>,
     study: S,
 }
 
-pub(super) fn write(out: &Path, study: &Study, curves_table: Option<&[u8]>) -> Result<()> {
+fn hash_of(table: &[u8]) -> String {
+    blake3::hash(table).to_string()
+}
+
+pub(super) fn write(
+    out: &Path,
+    study: &Study,
+    curves_table: Option<&[u8]>,
+    choices_table: Option<&[u8]>,
+) -> Result<()> {
     let saved = Saved {
         format_version: FORMAT_VERSION,
-        curves_blake3: curves_table.map(|table| blake3::hash(table).to_string()),
+        curves_blake3: curves_table.map(hash_of),
+        choices_blake3: choices_table.map(hash_of),
         study,
     };
     files::write(&out.join(FILE), serde_json::to_string(&saved)? + "\n")
@@ -47,9 +62,7 @@ pub(super) fn load(folder: &Path) -> Result<Study> {
         folder.display()
     );
     let mut saved = read(folder)?;
-    let curves = (saved.study.setup.is_some())
-        .then(|| read_curves(folder, &saved))
-        .transpose()?;
+    let curves = read_curves(folder, &saved)?;
     let study = &mut saved.study;
     (curves.map_or(Ok(()), |curves| study.summarise(&curves)))
         .and_then(|()| study.check())
@@ -63,21 +76,50 @@ fn read(folder: &Path) -> Result<Saved<Study>> {
     files::read_versioned(&folder.join(FILE), "file of report data", FORMAT_VERSION)
 }
 
-fn read_curves(folder: &Path, saved: &Saved<Study>) -> Result<Vec<Curve>> {
-    let path = folder.join(curves::FILE);
-    let checked = curves::read(&path).and_then(|curves| {
-        // Hashed as we would write it, so that other line ends or quotes are no change.
-        let found = blake3::hash(&curves::table(&curves)?).to_string();
-        if saved.curves_blake3 != Some(found) {
-            return Err("it has changed since the evaluation".into());
+/// The curves with their choices, unless the study was not evaluated.
+fn read_curves(folder: &Path, saved: &Saved<Study>) -> Result<Option<Vec<Curve>>> {
+    let Some(setup) = &saved.study.setup else {
+        return Ok(None);
+    };
+    let unusable = |file: &str, cause: Cause| {
+        let cause =
+            format!("cannot use these curves: {cause}. Restore the file, or evaluate again.");
+        Error::file(&folder.join(file), cause)
+    };
+    let changed = |file| Err(unusable(file, "it has changed since the evaluation".into()));
+    let mut curves = curves::read(&folder.join(curves::FILE), &setup.protocol)
+        .map_err(|cause| unusable(curves::FILE, cause))?;
+    // Hashed as we would write them, so that other line ends or quotes are no change.
+    if saved.curves_blake3 != Some(hash_of(&curves::table(&curves, &setup.protocol)?)) {
+        return changed(curves::FILE);
+    }
+    if saved.choices_blake3.is_some() {
+        choices::read_into(&folder.join(choices::FILE), &mut curves)
+            .map_err(|cause| unusable(choices::FILE, cause))?;
+        if saved.choices_blake3 != choices::table(&curves)?.as_deref().map(hash_of) {
+            return changed(choices::FILE);
         }
-        Ok(curves)
-    });
-    checked.map_err(|cause| {
-        Error::file(
-            &path,
-            format!("cannot use these curves: {cause}. Restore the file, or evaluate again."),
-        )
+    }
+    Ok(Some(curves))
+}
+
+/// Renames an earlier evaluation's table of choices, where the new results have none to replace it.
+pub(super) fn retire_choices(out: &Path) -> Result<()> {
+    let path = out.join(choices::FILE);
+    if path.exists() && read(out).is_ok_and(|earlier| earlier.choices_blake3.is_some()) {
+        retire(&path)?;
+    }
+    Ok(())
+}
+
+fn retire(path: &Path) -> Result<()> {
+    let mut stale = path.as_os_str().to_owned();
+    stale.push(".stale");
+    std::fs::rename(path, &stale).map_err(|cause| {
+        let cause = format!(
+            "it is out of date, and cannot be renamed: {cause}. Close any program that has it open."
+        );
+        Error::file(path, cause)
     })
 }
 
@@ -112,7 +154,7 @@ pub(super) fn keep_or_retire_evaluation(
     if evaluated
         .map(|input| Some(&input.blake3))
         .eq(hashes.iter().map(Option::as_ref))
-        && let Ok(curves) = read_curves(out, &earlier)
+        && let Ok(Some(curves)) = read_curves(out, &earlier)
     {
         let Study {
             setup,
@@ -125,19 +167,7 @@ pub(super) fn keep_or_retire_evaluation(
         (study.setup, study.oddball_version) = (setup, oddball_version);
         return Ok(Some(curves));
     }
-    for path in present() {
-        let mut stale = path.clone().into_os_string();
-        stale.push(".stale");
-        std::fs::rename(path, &stale).map_err(|cause| {
-            Error::file(
-                path,
-                format!(
-                    "it is out of date, and cannot be renamed: {cause}. Close any program that has \
-                 it open."
-                ),
-            )
-        })?;
-    }
+    present().try_for_each(|path| retire(path))?;
     monitor.warn(Warning::StaleEvaluation(out.into()));
     Ok(None)
 }

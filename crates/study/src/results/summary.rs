@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::files;
 
 pub(super) const FILE: &str = "summary.json";
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 
 #[derive(Serialize)]
 struct File<'a> {

@@ -33,6 +33,10 @@ pub(crate) struct Events {
     #[serde(alias = "unlabelled", deserialize_with = "list")]
     pub unlabeled: Vec<Marker>,
     pub column: Option<String>,
+    #[serde(deserialize_with = "list")]
+    pub item: Vec<String>,
+    #[serde(deserialize_with = "list")]
+    pub choice: Vec<String>,
     pub trigger_mask: Option<u32>,
     pub response_mask: Option<u32>,
     pub trigger_inverted: Option<bool>,

@@ -359,11 +359,18 @@ fn subject(
         .iter()
         .any(|list| !list.is_empty());
     let named = if names_markers { own } else { shared };
-    let markers = Markers::new(
+    let mut markers = Markers::new(
         named.target.clone(),
         named.nontarget.clone(),
         named.unlabeled.clone(),
     )?;
+    let own_or_shared = |own: &[String], shared: &[String]| {
+        let fields = if own.is_empty() { shared } else { own };
+        // `item = ""` turns the study's items off for one subject.
+        Vec::from_iter(fields.iter().filter(|field| !field.is_empty()).cloned())
+    };
+    markers.item = own_or_shared(&own.item, &shared.item);
+    markers.choice = own_or_shared(&own.choice, &shared.choice);
     let mut plan = Plan::new(headset.clone(), markers);
     plan.settings = file.preprocess.clone();
     plan.responses = entry.responses.clone().or_else(|| file.responses.clone());
