@@ -7,6 +7,7 @@ use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
 use crate::schedule::Trial;
+use crate::vendor::Amplifier;
 
 const BACKGROUND_SOURCES: usize = 24;
 /// Corner frequencies of the first-order noises whose sum falls as 1/f.
@@ -100,13 +101,6 @@ pub(crate) struct Brain {
     mixing: DMatrix<f64>,
     offsets_uv: Vec<f64>,
     sensor_noise_uv: f64,
-}
-
-/// What a headset adds to the brain's signal.
-pub(crate) struct Amplifier {
-    pub rate_hz: usize,
-    pub offset_uv: std::ops::Range<f64>,
-    pub noise_uv: f64,
 }
 
 fn normal(rng: &mut impl Rng) -> f64 {

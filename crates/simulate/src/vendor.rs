@@ -4,7 +4,6 @@ use std::str::FromStr;
 
 use nalgebra::DMatrix;
 
-use crate::brain::Amplifier;
 use crate::edf::{Signal, put};
 
 const BIOSEMI_CAP: &str = "Fp1 AF7 AF3 F1 F3 F5 F7 FT7 FC5 FC3 FC1 C1 C3 C5 T7 TP7 CP5 CP3 CP1 P1 P3 \
@@ -30,6 +29,13 @@ pub enum Vendor {
     Abm,
     /// EPOC: TestBench's EDF at 128 Hz, with a marker channel.
     Emotiv,
+}
+
+/// What a headset adds to the brain's signal.
+pub(crate) struct Amplifier {
+    pub rate_hz: usize,
+    pub offset_uv: std::ops::Range<f64>,
+    pub noise_uv: f64,
 }
 
 /// A marker at a sample, as an index into [`Vendor::markers`].

@@ -1,5 +1,7 @@
 //! Simulated files, as the real readers see them.
 
+use std::collections::BTreeSet;
+
 use oddball_ingest::{Headset, OpenOptions, Recording};
 use oddball_simulate::{Simulation, Vendor};
 
@@ -76,4 +78,42 @@ fn the_seed_decides_the_bytes() {
         std::fs::read(folder.path().join("s01.edf")).unwrap()
     };
     assert!(bytes(1) == bytes(1) && bytes(1) != bytes(2));
+}
+
+#[test]
+fn items_repeat_in_rounds_and_each_choice_has_one_target() {
+    let (folder, mut simulation) = (tempfile::tempdir().unwrap(), small(Vendor::Abm));
+    (simulation.targets, simulation.repeats, simulation.choices) = (4, 3, true);
+    simulation.write(folder.path()).unwrap();
+    let open = || Recording::open(&folder.path().join("s01.edf"), &OpenOptions::default()).unwrap();
+    let events = open().events;
+    assert_eq!(events.len(), 72);
+    for block in events.chunks(18) {
+        assert!(
+            block
+                .iter()
+                .all(|event| event.column("choice") == block[0].column("choice"))
+        );
+        let rounds: Vec<BTreeSet<_>> = (block.chunks(6))
+            .map(|round| {
+                round
+                    .iter()
+                    .map(|e| (e.column("item").unwrap(), e.matches("target")))
+                    .collect()
+            })
+            .collect();
+        assert!(
+            rounds
+                .iter()
+                .all(|round| round.len() == 6 && *round == rounds[0])
+        );
+        assert_eq!(
+            rounds[0].iter().filter(|(_, is_target)| *is_target).count(),
+            1
+        );
+    }
+
+    // A later simulation without items must not be read with these events.
+    small(Vendor::Abm).write(folder.path()).unwrap();
+    assert!(open().event_columns().is_empty());
 }
