@@ -135,6 +135,35 @@ def test_labels_stored_in_another_file_are_not_read_as_zeros(oddball, copy, kind
     assert "/labels" in features(oddball, copy, code=1)
 
 
+@pytest.mark.parametrize("dtype", ["i1", ">i4", "u8", "f4", "f8", "S2"])
+def test_markers_and_items_may_be_numbers(oddball, copy, dtype):
+    with h5py.File(copy, "r+") as pool:
+        codes = np.arange(len(pool["labels"])) % 12
+        pool["item"] = codes.astype(dtype)
+    replace(copy, "marker", codes.astype(dtype))
+    oddball("export", copy, "--out", copy.parent)
+    rows = list(csv.DictReader((copy.parent / "s01_events.tsv").open(), delimiter="\t"))
+    assert [row["marker"] for row in rows] == [row["item"] for row in rows] == list(map(str, codes))
+
+
+def test_h5py_reads_items_and_choices():
+    with h5py.File(Path(__file__).parents[2] / "crates/pool/tests/pool/version2.h5") as pool:
+        assert pool["item"].asstr()[:].tolist() == ["é", "7", "", ""]
+        assert pool["choice"].asstr()[:].tolist() == ["first", "", "", ""]
+
+
+@pytest.mark.parametrize("edits_both", [False, True])
+def test_a_reference_that_no_longer_fits_the_epochs_is_set_aside(oddball, copy, edits_both):
+    with h5py.File(copy, "r+") as pool:
+        pool["epochs"][:] *= 2
+        if edits_both:
+            pool["reference"][:] *= 2
+            del pool["reference"].attrs["epochs_checksum"]
+    out = copy.parent / "out"
+    oddball("evaluate", copy, "--out", out, "--no-sources", "--algorithms", "bl2", "--runs", 1)
+    assert ("/reference is not used" in (out / "report.html").read_text()) != edits_both
+
+
 def test_a_newer_pool_asks_for_an_upgrade(oddball, copy):
     with h5py.File(copy, "r+") as pool:
         pool.attrs["format_version"] = 3
@@ -150,3 +179,17 @@ def test_the_manuals_mne_example_runs(simulated, tmp_path, monkeypatch):
     with h5py.File("results/pools/s01.h5") as pool:
         expected = pool["epochs"][:][pool["labels"][:] == 1].mean(0)
     assert np.allclose(names["evoked"].data * 1e6, expected, atol=1e-4)
+
+
+def test_mne_reads_an_export_as_the_manual_says(oddball, simulated, tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs" / "pools.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(simulated / "s01.edf", ".")
+    oddball("export", simulated / "pools" / "s01.h5", "--out", "labels")
+    example = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[1]
+    Path("example.py").write_text(example.replace("s15", "s01"))
+    found = runpy.run_path("example.py")
+    # MNE's own reading of the marker channel has each stimulus's code at the exported sample.
+    codes = np.round(found["raw"].get_data("MARKER")[0] * 1e6)[found["events"][:, 0]]
+    assert len(codes) > 100
+    assert np.array_equal(codes, np.where(found["events"][:, 2] == found["names"]["target"], 2, 1))

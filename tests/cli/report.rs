@@ -154,7 +154,7 @@ fn damaged_newer_and_missing_results_are_refused() {
         (
             "report-data.json",
             "\"format_version\":1",
-            "\"format_version\":2",
+            "\"format_version\":99",
             "Upgrade",
         ),
         (
