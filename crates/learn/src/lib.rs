@@ -48,4 +48,4 @@ pub use model::Model;
 pub use prediction::{Finding, Prediction};
 pub use settings::{FirstLabels, Kernel, PlusSettings, Search, Settings, SvmSettings, WarSettings};
 pub use statistics::{Dunn, Estimate, Friedman};
-pub use summary::{Aupc, MeanPoint, Pair, PairedTest, Saving, Savings, Summary};
+pub use summary::{Aupc, MeanChoices, MeanPoint, Pair, PairedTest, Saving, Savings, Summary};

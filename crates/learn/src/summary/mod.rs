@@ -1,14 +1,16 @@
 //! Condenses an evaluation's curves into what the paper reports.
 
 mod aupc;
+mod choices;
 mod paired;
 mod savings;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
 pub use self::aupc::{Aupc, Pair};
+pub use self::choices::MeanChoices;
 pub use self::paired::PairedTest;
 pub use self::savings::{Saving, Savings};
 use crate::algorithm::Algorithm;
@@ -39,6 +41,11 @@ pub struct Summary {
     pub aupc: BTreeMap<Algorithm, Aupc>,
     /// Each algorithm's mean curve.
     pub curves: BTreeMap<Algorithm, Vec<MeanPoint>>,
+    /// The choices that each algorithm got right. It is empty where the pools have no choices.
+    pub choices: BTreeMap<Algorithm, Vec<MeanChoices>>,
+    /// The same summary of the held-out scores, if there are any. Its `bca` and `auc`, and so its
+    /// areas, tests and savings, are of the held-out epochs.
+    pub held_out: Option<Box<Summary>>,
     /// Each algorithm's BCA over the runs, shaped `[subjects][labels]`.
     #[serde(skip)]
     pub subject_curves: BTreeMap<Algorithm, Vec<Vec<Estimate>>>,
@@ -59,6 +66,10 @@ pub struct MeanPoint {
     pub bca_pool: Estimate,
     /// See [`Point::auc`].
     pub auc: Estimate,
+    /// See [`Point::bca_held_out`].
+    pub bca_held_out: Estimate,
+    /// See [`Point::auc_held_out`].
+    pub auc_held_out: Estimate,
     /// The runs, of all subjects, that have no `bca` here.
     pub runs_without_bca: usize,
 }
@@ -70,6 +81,20 @@ impl Summary {
     /// Summarises curves, which must be all that `protocol` gives for their subjects.
     pub fn new(protocol: &Protocol, curves: &[Curve]) -> Result<Self> {
         protocol.check()?;
+        let mut summary = Self::of(protocol, curves)?;
+        let held_out = as_held_out(curves);
+        if !held_out.is_empty() {
+            summary.held_out = Some(Box::new(Self::of(protocol, &held_out)?));
+        }
+        Ok(summary)
+    }
+
+    /// The summary to report first: that of the held-out scores if there is one, and else this one.
+    pub fn leading(&self) -> &Self {
+        self.held_out.as_deref().unwrap_or(self)
+    }
+
+    fn of(protocol: &Protocol, curves: &[Curve]) -> Result<Self> {
         let labels = protocol.label_counts();
         let (subjects, runs) = arrange(protocol, &labels, curves)?;
         let mut estimator = Estimator::default();
@@ -93,6 +118,10 @@ impl Summary {
             subject_spreads.insert(algorithm, runs.iter().map(spreads).collect());
             aupc.insert(algorithm, Aupc::new(runs, &mut estimator));
         }
+        let choices = (runs.iter())
+            .map(|(&algorithm, runs)| (algorithm, choices::means(runs, &mut estimator)))
+            .filter(|(_, points)| !points.is_empty())
+            .collect();
         let (friedman, friedman_replicated, pairs) =
             aupc::compare(&aupc, subjects.len(), protocol.runs, &mut estimator);
         Ok(Self {
@@ -105,6 +134,8 @@ impl Summary {
             label_savings: Savings::new(&means),
             aupc,
             curves: means,
+            choices,
+            held_out: None,
             subject_curves,
             subject_spreads,
         })
@@ -114,6 +145,34 @@ impl Summary {
     pub fn ranking(&self) -> Vec<Algorithm> {
         ranking(&self.aupc)
     }
+}
+
+/// The curves with their held-out scores as `bca` and `auc`, of the subjects that have those in
+/// every run.
+fn as_held_out(curves: &[Curve]) -> Vec<Curve> {
+    let lacks = |curve: &&Curve| {
+        curve
+            .points
+            .iter()
+            .any(|point| point.bca_held_out.is_none())
+    };
+    let without = BTreeSet::from_iter(curves.iter().filter(lacks).map(|curve| &curve.subject));
+    let point = |point: &Point| Point {
+        bca: point.bca_held_out,
+        auc: point.auc_held_out,
+        ..*point
+    };
+    (curves.iter())
+        .filter(|curve| !without.contains(&curve.subject))
+        .map(|curve| {
+            Curve::new(
+                &curve.subject,
+                curve.run,
+                curve.algorithm,
+                curve.points.iter().map(point).collect(),
+            )
+        })
+        .collect()
 }
 
 fn ranking(areas: &BTreeMap<Algorithm, Aupc>) -> Vec<Algorithm> {
@@ -144,8 +203,15 @@ fn arrange<'a>(
         )));
     }
     let is_whole = |curve: &&Curve| {
-        let mut scores =
-            (curve.points.iter()).flat_map(|point| [point.bca, point.bca_pool, point.auc]);
+        let mut scores = (curve.points.iter()).flat_map(|point| {
+            [
+                point.bca,
+                point.bca_pool,
+                point.auc,
+                point.bca_held_out,
+                point.auc_held_out,
+            ]
+        });
         curve.points.iter().map(|point| &point.labels).eq(labels)
             && curve.points[0].bca.is_some()
             && scores.all(|score| score.is_none_or(|score| (0.0..=1.0).contains(&score)))
@@ -187,6 +253,8 @@ fn mean_point(runs: &Runs, at: usize, estimator: &mut Estimator) -> MeanPoint {
         bca: over_subjects(|point| point.bca),
         bca_pool: over_subjects(|point| point.bca_pool),
         auc: over_subjects(|point| point.auc),
+        bca_held_out: over_subjects(|point| point.bca_held_out),
+        auc_held_out: over_subjects(|point| point.auc_held_out),
         runs_without_bca: (runs.iter().flatten())
             .filter(|curve| curve.points[at].bca.is_none())
             .count(),

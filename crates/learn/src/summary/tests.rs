@@ -1,5 +1,6 @@
 use super::*;
 use crate::Algorithm::{Astl, Bl1, Bl2};
+use crate::ChoicePoint;
 
 /// Scores at 0, 5 and 8 labels.
 fn curve(subject: &str, run: usize, algorithm: Algorithm, bca: &[f64]) -> Curve {
@@ -97,4 +98,50 @@ fn every_pair_is_tested_with_the_best_two_first_and_one_subject_gets_no_p_value(
     assert_eq!((tests[0].wins, tests[0].p), (8, Some(2.0 / 256.0)));
     let alone = &Summary::new(&protocol, &curves[..3]).unwrap().paired_tests[0];
     assert_eq!((alone.p, alone.p_adjusted), (None, None));
+}
+
+#[test]
+fn held_out_scores_lead_and_have_a_ranking_of_their_own() {
+    let mut curves = [
+        curve("a", 0, Bl2, &[0.6; 3]),
+        curve("a", 0, Astl, &[0.9; 3]),
+    ];
+    let protocol = protocol(&[Bl2, Astl], 1);
+    assert_eq!(Summary::new(&protocol, &curves).unwrap().held_out, None);
+    for (curve, bca) in curves.iter_mut().zip([0.75, 0.5]) {
+        (curve.points.iter_mut()).for_each(|point| point.bca_held_out = Some(bca));
+    }
+    let summary = Summary::new(&protocol, &curves).unwrap();
+    assert_eq!(
+        (summary.ranking()[0], summary.leading().ranking()[0]),
+        (Astl, Bl2)
+    );
+    assert_eq!(summary.leading().aupc[&Bl2].by_subject, [0.75]);
+    assert_eq!(summary.curves[&Bl2][2].bca_held_out.mean, Some(0.75));
+}
+
+#[test]
+fn choices_weigh_alike_within_a_subject_and_subjects_within_the_study() {
+    let runs = [
+        ("a", 0, 3, 1.0),
+        ("a", 1, 1, 0.0),
+        ("b", 0, 40, 0.25),
+        ("b", 1, 40, 0.25),
+    ];
+    let curves = runs.map(|(subject, run, choices, right)| Curve {
+        choices: vec![ChoicePoint {
+            labels: 8,
+            repeats: 2,
+            choices,
+            right,
+        }],
+        ..curve(subject, run, Astl, &[0.5; 3])
+    });
+    let found = &Summary::new(&protocol(&[Astl], 2), &curves)
+        .unwrap()
+        .choices[&Astl][0];
+    assert_eq!(
+        (found.labels, found.repeats, found.right.mean),
+        (8, 2, Some(0.5))
+    );
 }
