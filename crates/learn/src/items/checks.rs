@@ -145,6 +145,10 @@ fn spelled_labels<'a>(pool: &'a Pool, labels: &[Option<Label>]) -> Option<[&'a s
             && others != targets
             && further.count() <= usize::from(!has_choices)
     };
+    // A block with a single name says nothing either way.
+    blocks.retain(|_, [others, targets, unlabelled]| {
+        others.len() + targets.len() + unlabelled.len() > 1
+    });
     // The names may also change with the block. A true choice between two items looks the same,
     // except that it shows both about equally often.
     let by_block = counts[0] >= 2 * counts[1] && blocks.values().all(is_one_name_a_class);

@@ -49,7 +49,7 @@ fn items_that_merely_spell_the_label_are_refused() {
         "/1/n /2/T /1/n /9/",
         "//n /odd/T //n /odd/T",
         "a/1/n a/2/T b/1/n b/2/T",
-        "a/a0/n a/a0/n a/a1/T b/b0/n b/b0/n b/b1/T",
+        "a/a0/n a/a0/n a/a1/T b/b0/n b/b0/n b/b1/T c/c0/n",
     ] {
         assert!(check(epochs).unwrap_err().contains("spell"), "{epochs}");
     }

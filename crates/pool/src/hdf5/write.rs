@@ -79,7 +79,9 @@ fn encode(pool: &Pool) -> std::result::Result<FileBuilder, Failure> {
             .with_shape(&[count, samples])
             .set_attr(EPOCHS_CHECKSUM, text(&checksum(epochs)));
         if count > 0 {
-            reference.with_chunks(&[count, samples]).with_fletcher32();
+            reference
+                .with_chunks(&[EPOCHS_PER_CHUNK.min(count), samples])
+                .with_fletcher32();
         }
     }
     let codes: Vec<i8> = pool.labels().iter().map(|&label| code(label)).collect();
