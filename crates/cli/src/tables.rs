@@ -1,21 +1,30 @@
 //! The tables that several commands print.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::iter::once;
 
 use oddball_learn::Summary;
 use oddball_pool::{Label, Pool};
 use oddball_study::Written;
 
-use crate::console::{self, say};
+use crate::console::{self, counted, say};
 
-/// The mean learning curves, if there are new ones, and the report's path.
+/// The mean learning curves and the choices right, if there are new ones, and the report's path.
 pub(crate) fn results(written: &Written) {
-    written.summary.iter().for_each(curves);
+    if let Some(summary) = &written.summary {
+        curves(summary);
+        choices(summary);
+    }
     console::announce(&written.page);
 }
 
 fn curves(summary: &Summary) {
+    let scored = if summary.held_out.is_some() {
+        "held-out"
+    } else {
+        "still unlabelled"
+    };
+    let summary = summary.leading();
     let header = once("labels".into()).chain(summary.labels.iter().map(usize::to_string));
     let rows = summary.curves.iter().map(|(algorithm, points)| {
         let cells = points.iter().map(|point| match point.bca.mean {
@@ -25,10 +34,37 @@ fn curves(summary: &Summary) {
         });
         once(algorithm.to_string()).chain(cells).collect()
     });
-    say!("Mean BCA (%) on the still unlabelled epochs");
+    say!("Mean BCA (%) on the {scored} epochs");
     console::table(&Vec::from_iter(once(header.collect()).chain(rows)), 1);
     if summary.aupc.values().any(|aupc| aupc.shortened_runs > 0) {
         say!("Some (*) or all (-) runs have no score where those epochs hold one class.");
+    }
+}
+
+/// One table for each label count at which choices were scored.
+fn choices(summary: &Summary) {
+    let points = || summary.choices.values().flatten();
+    let repeats: BTreeSet<usize> = points().map(|point| point.repeats).collect();
+    for labels in BTreeSet::from_iter(points().map(|point| point.labels)) {
+        let header = once("repeats".into()).chain(repeats.iter().map(usize::to_string));
+        let rows = summary.choices.iter().map(|(algorithm, points)| {
+            let cells = repeats.iter().map(|&repeats| {
+                let point = points
+                    .iter()
+                    .find(|p| (p.labels, p.repeats) == (labels, repeats));
+                let right = point.and_then(|point| point.right.mean);
+                right.map_or("-".into(), |right| format!("{:.1}", 100.0 * right))
+            });
+            once(algorithm.to_string()).chain(cells).collect()
+        });
+        match labels {
+            0 => say!("\nChoices right (%) with no labels"),
+            _ => say!(
+                "\nHeld-out choices right (%) after {}",
+                counted(labels, "label")
+            ),
+        }
+        console::table(&Vec::from_iter(once(header.collect()).chain(rows)), 1);
     }
 }
 
