@@ -97,13 +97,12 @@ impl Simulation {
 
         let sample = |time_s: f64| (time_s * amplifier.rate_hz as f64).round() as usize;
         let mut marks: Vec<Mark> = Vec::new();
-        for trial in &trials {
+        // In a task with items the subject only watches, and the events file has the stimuli.
+        for trial in trials.iter().filter(|_| !self.has_items()) {
             marks.push((sample(trial.onset_s), usize::from(trial.is_target)));
-            // In a task with items, the subject only watches.
             marks.extend(
                 trial
                     .press
-                    .filter(|_| !self.has_items())
                     .map(|(time_s, as_target)| (sample(time_s), 2 + usize::from(as_target))),
             );
         }
