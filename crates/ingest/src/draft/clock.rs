@@ -19,6 +19,8 @@ const MAX_KNOTS: usize = 1 << 18;
 #[derive(Default)]
 pub(crate) struct Clock {
     declared_hz: Option<f64>,
+    /// Seconds in one unit of the stamps, where the file shows that.
+    unit_s: Option<f64>,
     /// Stamps in the file's unit, from sample `base` on.
     stamps: Vec<f64>,
     base: usize,
@@ -88,6 +90,11 @@ impl Clock {
         }
     }
 
+    /// For stamps whose unit is known, and need not be guessed from their steps.
+    pub fn in_unit(self, unit_s: Option<f64>) -> Self {
+        Self { unit_s, ..self }
+    }
+
     pub fn push(&mut self, stamp: f64) {
         self.stamps.push(stamp);
         if self.stamps.len() == BATCH {
@@ -145,11 +152,22 @@ impl Clock {
         } else {
             rough
         };
-        // Seconds, or else the thousandth part that gives a rate between 5 Hz and 5 kHz.
+        // The unit in which the stamps are Unix time, or else the largest that gives a rate above 5 Hz.
+        let units_s = [1.0, 1e-3, 1e-6, 1e-9];
+        let is_unix = |unit_s: &f64| {
+            self.declared_hz.is_none()
+                && (1e9..4e9).contains(&(self.stamps[0] * unit_s))
+                && step * unit_s < 2.5
+        };
         let longest_s = self.declared_hz.map_or(0.2, |rate_hz| 30.0 / rate_hz);
-        let unit_s = [1.0, 1e-3, 1e-6, 1e-9]
-            .into_iter()
-            .find(|unit_s| step * unit_s <= longest_s)?;
+        let unit_s = self
+            .unit_s
+            .or_else(|| units_s.into_iter().find(is_unix))
+            .or_else(|| {
+                units_s
+                    .into_iter()
+                    .find(|unit_s| step * unit_s <= longest_s)
+            })?;
         Some((step, unit_s))
     }
 
@@ -178,7 +196,7 @@ impl Clock {
             .stamps
             .get(at + 1)
             .is_some_and(|next| (0.0..3.0 * step).contains(&(next - self.stamps[at - 1])));
-        ahead.abs() * unit_s > WILD_S || (alone && ahead > 8.0 * step)
+        ahead.abs() * unit_s > WILD_S.max(2.0 * step * unit_s) || (alone && ahead > 8.0 * step)
     }
 
     fn digest(&mut self, end: usize) {

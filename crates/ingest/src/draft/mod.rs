@@ -3,6 +3,8 @@
 pub(crate) mod clock;
 pub(crate) mod counter;
 mod marks;
+pub(crate) mod rate;
+mod shared_cells;
 pub(crate) mod timeline;
 pub(crate) mod trigger;
 
@@ -28,8 +30,18 @@ pub(crate) struct Draft {
     pub first_sample_s: f64,
     /// Emotiv's trigger-port pulses, which its marker side file does not replace.
     pub hardware_events: Vec<Event>,
+    /// The markers that EmotivPRO has numbered, in order.
+    pub indexed_markers: Vec<IndexedMarker>,
     /// Whether the sample counter has been checked for jumps.
     counter_read: bool,
+}
+
+/// A marker's number, by which a side file names it.
+pub(crate) struct IndexedMarker {
+    pub index: i64,
+    pub sample: usize,
+    /// Whether the recording holds its value, as it does for a whole number.
+    pub has_code: bool,
 }
 
 pub(crate) fn check_channel_count(path: &Path, channels: usize) -> Result<()> {
@@ -77,6 +89,7 @@ impl Draft {
             header_start_s: None,
             first_sample_s: 0.0,
             hardware_events: Vec::new(),
+            indexed_markers: Vec::new(),
             counter_read: false,
         }
     }

@@ -75,6 +75,30 @@ pub(super) fn beside(draft: &mut Draft) -> Option<PathBuf> {
     found.map(|at| files.swap_remove(at))
 }
 
+/// EmotivPRO's JSON file of a recording's markers.
+pub(super) fn marker_json(recording: &Path) -> Option<PathBuf> {
+    let own = loose(stems(&name_of(recording)).last()?);
+    let is_own = |file: &PathBuf| {
+        let name = without_copy_numbers(&name_of(file).to_lowercase());
+        let stem = ["cortex.marker.json", "marker.json", "markers.json", ".json"]
+            .iter()
+            .find_map(|ending| name.strip_suffix(ending));
+        stem.is_some_and(|stem| loose(stem.trim_end_matches(['_', '.', '-', ' '])) == own)
+    };
+    let mut found = entries(folder_of(recording));
+    found.retain(is_own);
+    // Of several, the one that is named for its markers, and then the one that is no copy.
+    found.into_iter().min_by_key(|file| {
+        let name = name_of(file).to_lowercase();
+        (
+            !name.contains("marker"),
+            !stems(&name_of(recording))
+                .iter()
+                .any(|stem| name.starts_with(stem) && !name[stem.len()..].contains('(')),
+        )
+    })
+}
+
 /// A file's name in lower case without its extension, and then without each of its tags.
 fn stems(name: &str) -> Vec<String> {
     let name = name.to_lowercase();

@@ -5,6 +5,7 @@ mod annotation_file;
 mod columns;
 mod find;
 mod interval_markers;
+mod marker_json;
 mod table;
 
 use std::path::Path;
@@ -13,7 +14,7 @@ use crate::draft::Draft;
 use crate::formats::{brainvision, edf};
 use crate::text::{self, Table};
 use crate::types::error::excerpt;
-use crate::types::file::{Input, folder_of, name_of};
+use crate::types::file::{Input, extension_of, folder_of, name_of};
 use crate::{Error, Event, OpenOptions, Result, bids};
 
 /// Reads the events file that is given or found, whose events replace the recording's own.
@@ -34,7 +35,7 @@ pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
                     "Name the file, or put it beside the recording as NAME_events.csv.",
                 ))
             }
-            None => Ok(()),
+            None => marker_json::add_text_markers(draft),
         };
     };
     draft.follow_marks();
@@ -55,7 +56,7 @@ pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
     let mut repeats_own = root.is_some();
     if edf::is_edf(&Input::open(&path)?.head(256)?) {
         annotation_file::read(&path, draft)?;
-    } else if name_of(&path).to_lowercase().ends_with(".vmrk") {
+    } else if matches!(extension_of(&path).as_str(), "vmrk" | "amrk") {
         brainvision::read_markers(&path, draft)?;
     } else {
         let text = text::read(&path)?;
@@ -81,6 +82,7 @@ pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
                 draft,
             )?;
         }
+        draft.split_shared_cells();
         draft.warn_of_encoding(&path);
     }
 
@@ -88,6 +90,7 @@ pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
     let name = name_of(&path);
     if recording.events.is_empty() && recording.unplaced.is_empty() {
         (recording.events, recording.unplaced) = own;
+        marker_json::add_text_markers(draft)?;
         // EmotivPRO writes its side file whether or not there are markers.
         if !repeats_own {
             draft.warn(format!(

@@ -52,11 +52,16 @@ impl Meaning {
                 .column(name)
                 .is_some_and(|c| table.rows().any(|row| cell(&row, Some(c)).is_some()))
         };
-        let mut others = (0..table.header().len()).filter(|&c| {
+        let others = (0..table.header().len()).filter(|&c| {
             let key = squashed(&table.header()[c]);
             !key.is_empty() && !columns::is_known(&key)
         });
-        let only_other = others.next().filter(|_| others.next().is_none());
+        let mut others: Vec<usize> = others.collect();
+        // BIDS defines these columns, and none of them names an event.
+        others.retain(|&c| {
+            !["responsetime", "hed", "channel"].contains(&squashed(&table.header()[c]).as_str())
+        });
+        let only_other = others.first().copied().filter(|_| others.len() == 1);
         let label = match named.or(LABELS.into_iter().find(filled)) {
             Some(name) => Some(columns::named(table, name)?),
             None => columns::first(table, &LABELS)?.or(only_other),

@@ -9,6 +9,7 @@ mod code_page;
 mod encoding;
 mod number;
 mod path;
+mod quotes;
 mod table;
 mod toml_file;
 mod toml_repair;

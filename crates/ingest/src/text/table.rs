@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::cells::{Cells, SEPARATORS, is_title, is_unit_row, split};
 use super::number::{Decimals, is_missing};
+use super::quotes;
 use crate::types::error::{excerpt, list};
 use crate::types::limits::{MAX_CELLS, MAX_CHANNELS, MAX_EVENTS};
 use crate::types::names::squashed;
@@ -11,8 +12,6 @@ use crate::{Error, Result};
 
 /// The header must be among this many lines that are not blank.
 const SEARCHED_LINES: usize = 100;
-/// A quoted cell may span this many lines.
-const CELL_LINES: usize = 100;
 
 /// A table with a header row, separated by commas, semicolons, tabs, bars or spaces.
 #[derive(Debug, Clone)]
@@ -104,8 +103,7 @@ impl Table {
             {
                 continue;
             }
-            let Some(row) = whole_row(line, &mut lines.by_ref().map(|(line, _)| line), separator)
-            else {
+            let Some(row) = quotes::whole_row(line, &mut lines, separator, header.len()) else {
                 return refuse(
                     "a quote is opened and never closed".into(),
                     "Close or remove it.",
@@ -142,10 +140,22 @@ impl Table {
                 rows.push((number, cells));
             }
         }
-        let decimals = Decimals::of(
+        let mut decimals = Decimals::of(
             separator,
             rows.iter().flat_map(|(_, cells)| cells).map(String::as_str),
         );
+        // BIDS prescribes decimal points. Where the onsets keep to that, a cell such as 3,4 is a list.
+        if let Some(onset) = header.iter().position(|name| squashed(name) == "onset")
+            && separator != ';'
+        {
+            let has = |mark: char| {
+                rows.iter()
+                    .any(|(_, cells)| cells.get(onset).is_some_and(|cell| cell.contains(mark)))
+            };
+            if has('.') && !has(',') {
+                decimals = Decimals::declared(false);
+            }
+        }
         Ok(Some(Self {
             path: path.to_owned(),
             header,
@@ -255,22 +265,4 @@ pub(crate) fn widest_row(text: &str) -> Vec<String> {
     rows.map(|(_, cells)| cells)
         .min_by_key(|cells| std::cmp::Reverse(cells.len()))
         .unwrap_or_default()
-}
-
-/// A line with as many following ones as its quoted cells span.
-fn whole_row(
-    line: &str,
-    following: &mut dyn Iterator<Item = &str>,
-    separator: char,
-) -> Option<String> {
-    let mut row = line.to_owned();
-    for _ in 0..CELL_LINES {
-        let mut cells = Cells::new(&row, separator);
-        if !row.contains('"') || (cells.by_ref().count() > 0 && !cells.open_quote) {
-            return Some(row);
-        }
-        row.push('\n');
-        row.push_str(following.next()?);
-    }
-    None
 }

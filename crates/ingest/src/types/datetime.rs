@@ -1,4 +1,4 @@
-//! Calendar times as seconds. Only their differences are used, so zones do not matter.
+//! Calendar times as seconds. Only their differences are used, so one without a zone is taken as UTC.
 
 /// Seconds since 1970 of `[year, month, day, hour, minute]` and a second, if that is a valid time.
 pub(crate) fn seconds([year, month, day, hour, minute]: [u32; 5], second: f64) -> Option<f64> {
@@ -13,7 +13,7 @@ pub(crate) fn seconds([year, month, day, hour, minute]: [u32; 5], second: f64) -
     Some((days * 86_400 + i64::from(hour * 3600 + minute * 60)) as f64 + second)
 }
 
-/// `2024-03-01 10:20:30.123`, also with a `T` or a final `Z`, or the time of day alone.
+/// `2024-03-01 10:20:30.123`, also with slashes, a `T` or a zone such as `Z` or `+01:00`; or the time of day alone.
 pub(crate) fn parse(text: &str) -> Option<f64> {
     if !text.contains(':') {
         return None;
@@ -22,7 +22,8 @@ pub(crate) fn parse(text: &str) -> Option<f64> {
         .trim_end_matches('Z')
         .split_once([' ', 'T'])
         .unwrap_or(("1970-01-01", text));
-    let (mut date, mut time) = (date.splitn(3, '-'), time.splitn(3, ':'));
+    let (time, zone) = time.split_at(time.find(['+', '-']).unwrap_or(time.len()));
+    let (mut date, mut time) = (date.splitn(3, ['-', '/']), time.splitn(3, ':'));
     let whole = |part: Option<&str>| part?.parse::<u32>().ok();
     let fields = [
         whole(date.next())?,
@@ -31,5 +32,21 @@ pub(crate) fn parse(text: &str) -> Option<f64> {
         whole(time.next())?,
         whole(time.next())?,
     ];
-    seconds(fields, time.next()?.replace(',', ".").parse().ok()?)
+    let local_s = seconds(
+        fields,
+        time.next()?.trim_end().replace(',', ".").parse().ok()?,
+    )?;
+    if zone.is_empty() {
+        return Some(local_s);
+    }
+    let hours_and_minutes: i16 = zone
+        .replace(':', "")
+        .parse()
+        .ok()
+        .filter(|_| zone.len() >= 5)?;
+    Some(
+        local_s
+            - f64::from(hours_and_minutes / 100) * 3600.0
+            - f64::from(hours_and_minutes % 100) * 60.0,
+    )
 }

@@ -54,9 +54,11 @@ pub(crate) fn is_counter(label: &str) -> bool {
         .strip_prefix("eeg")
         .filter(|rest| !rest.is_empty())
         .unwrap_or(&key);
-    let counted = ["sample", "packet", "package", "frame", "sequence", "seq"]
-        .iter()
-        .find_map(|what| key.strip_prefix(what));
+    let counted = [
+        "sample", "packet", "package", "frame", "serial", "sequence", "seq",
+    ]
+    .iter()
+    .find_map(|what| key.strip_prefix(what));
     match counted {
         Some(count) => COUNTS.contains(&count),
         // pandas leaves its column of row numbers without a name, and reads that as "Unnamed: 0".

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::draft::Draft;
 use crate::draft::clock::Clock;
 use crate::draft::trigger::{Levels, Wiring};
+use crate::draft::{Draft, IndexedMarker};
 use crate::types::error::list;
 use crate::types::limits::MAX_EVENTS;
 use crate::types::names::{canonical_name, squashed};
@@ -80,6 +80,7 @@ pub(crate) struct Tracks {
     roles: Vec<Role>,
     samples: usize,
     markers: Vec<(usize, i64)>,
+    indexed: Vec<IndexedMarker>,
     /// The type with which each marker index first appeared.
     opened: HashMap<i64, i64>,
     hardware: Levels,
@@ -127,6 +128,7 @@ impl Tracks {
             roles,
             samples: 0,
             markers: Vec::new(),
+            indexed: Vec::new(),
             opened: HashMap::new(),
             hardware: Levels::default(),
             interpolated: Levels::default(),
@@ -166,11 +168,19 @@ impl Tracks {
                 Role::Contact(_) => {}
             }
         }
-        if marker != 0 && self.markers.len() <= MAX_EVENTS {
+        if (marker != 0 || index != 0) && self.markers.len().max(self.indexed.len()) <= MAX_EVENTS {
+            let is_new = !self.opened.contains_key(&index);
             // An index that comes back with another type closes an interval: no second stimulus.
             let closes = index != 0 && *self.opened.entry(index).or_insert(kind) != kind;
-            if !closes {
+            if marker != 0 && !closes {
                 self.markers.push((self.samples, marker));
+            }
+            if index != 0 && is_new && self.roles.contains(&Role::Marker) {
+                self.indexed.push(IndexedMarker {
+                    index,
+                    sample: self.samples,
+                    has_code: marker != 0,
+                });
             }
         }
         self.hardware.push(hardware, 1);
@@ -187,6 +197,7 @@ impl Tracks {
         }
         self.add_markers(wiring, draft);
         self.rate_contact(draft);
+        draft.indexed_markers = self.indexed;
         let filled: Vec<_> = self
             .interpolated
             .runs()

@@ -5,4 +5,5 @@ pub(crate) mod biosemi;
 pub(crate) mod classify;
 pub(crate) mod emotiv;
 mod labels;
+pub(crate) mod recorders;
 pub(crate) mod reference;

@@ -162,3 +162,62 @@ fn numbered_and_bipolar_channels_are_eeg_beside_named_ones() {
     );
     assert_eq!(recording.pick(&names(&["Cz", "e7"])).unwrap(), [40, 6]);
 }
+
+#[test]
+fn electrodes_with_unusual_names_are_eeg_and_other_inputs_are_not() {
+    let eeg = [
+        "Cz",
+        "CB1",
+        "PO11",
+        "Fp1a",
+        "Temporal L",
+        "L1",
+        "L2",
+        "L3",
+        "L4",
+    ];
+    let others = [
+        "HEO", "LO1", "Photic", "DC1", "DC2", "DC3", "DC4", "DIN1", "Temp",
+    ];
+    let recording = Folder::new().open("a.bdf", labelled(&[eeg, others].concat()));
+    let found = recording
+        .channels
+        .iter()
+        .filter(|channel| channel.kind == Kind::Eeg);
+    assert_eq!(found.map(|channel| &channel.label).collect::<Vec<_>>(), eeg);
+    let own_system = [
+        "MiPf", "LLPf", "RLPf", "LMPf", "RMPf", "LDFr", "RDFr", "MiCe", "MiPa", "A2",
+    ];
+    let recording = Folder::new().open("a.bdf", labelled(&own_system));
+    assert!(
+        recording
+            .channels
+            .iter()
+            .all(|channel| channel.kind == Kind::Eeg)
+    );
+}
+
+#[test]
+fn labels_that_all_end_in_one_reference_are_electrodes() {
+    let open = |labels: &[&str]| Folder::new().open("a.bdf", labelled(labels));
+    for labels in [
+        ["Fz-Pz", "Cz-Pz", "EOG-Pz"],
+        ["EEG FZ-G19", "EEG CZ-G19", "Status"],
+    ] {
+        assert_eq!(
+            open(&labels).pick(&names(&["Cz", labels[0]])).unwrap(),
+            [1, 0]
+        );
+    }
+    assert_refused(
+        open(&["Fz-Pz", "Cz-Pz"]).pick(&names(&["Pz"])),
+        "recorded against",
+    );
+    for bipolar in [
+        &["Fz-Cz", "Cz-Pz"][..],
+        &["Cz-Pz"],
+        &["Fz-Pz", "Cz-Pz", "Oz"],
+    ] {
+        assert_refused(open(bipolar).pick(&names(&["Cz"])), "no channel Cz");
+    }
+}

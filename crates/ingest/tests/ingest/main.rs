@@ -1,13 +1,16 @@
 //! Tests of the readers through the public interface, on files that the tests write and on real ones.
 
 mod annotations;
+mod arrays;
 mod bids;
 mod brainvision;
+mod breaks;
 mod cases;
 mod channels;
 mod csv;
 mod edf;
 mod emotiv;
+mod event_cells;
 mod event_files;
 mod every_format;
 mod headsets;

@@ -6,7 +6,7 @@ use super::ini::Ini;
 use super::{COMMON, EXPORT_BINARY};
 use crate::types::block::{BLOCK_SAMPLES, Missing, Source};
 use crate::types::error::excerpt;
-use crate::types::file::Input;
+use crate::types::file::{Input, extension_of};
 use crate::{Block, Channel, Error, Result};
 
 const BINARY: &str = "Binary Infos";
@@ -46,7 +46,7 @@ impl Data {
         ini: &Ini,
         header: &Path,
         path: &Path,
-        resolutions: Vec<f64>,
+        mut resolutions: Vec<f64>,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let unknown = |key: &str, word: &str| {
@@ -84,13 +84,29 @@ impl Data {
             .len
             .saturating_sub(offset)
             .saturating_sub(bytes_of("TrailerSize")?);
-        let frame = (resolutions.len() * encoding.bytes()) as u64;
-        let samples = len / frame;
         let declared = ini
             .number(COMMON, "DataPoints")?
             .map(|points| points as u64)
             .filter(|&points| points > 0);
-        if len % frame != 0 || declared.is_some_and(|declared| declared != samples) {
+        let fits = |channels: usize| {
+            let frame = (channels * encoding.bytes()) as u64;
+            len % frame == 0 && declared.is_none_or(|declared| declared == len / frame)
+        };
+        // A V-Amp's .ahdr does not list the channel that its data has after the others.
+        if extension_of(header) == "ahdr" || ini.word(COMMON, "MarkerFile").ends_with(".AMRK") {
+            match (fits(resolutions.len() + 1), fits(resolutions.len())) {
+                (false, true) if declared.is_some() => {}
+                (false, true) => {
+                    let cause = "its size does not fit the hidden extra channel that a V-Amp's .ahdr recording has";
+                    let remedy = "If it is cut off, copy it again. If it has no such channel, rename the .ahdr and .amrk files to .vhdr and .vmrk, also in the header.";
+                    return Err(Error::new(path, cause, remedy));
+                }
+                _ => resolutions.push(1.0),
+            }
+        }
+        let frame = (resolutions.len() * encoding.bytes()) as u64;
+        let samples = len / frame;
+        if !fits(resolutions.len()) {
             let cause = format!("{len} bytes of data do not fit the header's channels and length");
             if vectorized {
                 let remedy = "It stores one channel after another, so none can be trusted. Copy or export it again.";

@@ -3,15 +3,15 @@
 mod data;
 mod ini;
 mod markers;
+mod text_data;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use markers::read as read_markers;
 
 use super::Reader;
-use crate::draft::{Draft, check_channel_count};
-use crate::formats::csv;
-use crate::text::{self, Decimals};
+use crate::draft::{Draft, check_channel_count, rate};
+use crate::text;
 use crate::types::error::excerpt;
 use crate::types::file::{Input, extension_of, folder_of, name_of};
 use crate::types::foreign::EXPORT;
@@ -30,7 +30,7 @@ pub(super) const READER: Reader = Reader { recognises, open };
 fn recognises(path: &Path, head: &[u8]) -> bool {
     is_header(path, head)
         || match extension_of(path).as_str() {
-            "eeg" | "vmrk" => true,
+            "eeg" | "vmrk" | "amrk" => true,
             "dat" => header_beside(path).is_file(),
             _ => false,
         }
@@ -45,11 +45,18 @@ fn is_header(path: &Path, head: &[u8]) -> bool {
         .unwrap_or_default()
         .replace(' ', "");
     first_line.contains("brainvision") && first_line.contains("headerfile")
-        || extension_of(path) == "vhdr"
+        || matches!(extension_of(path).as_str(), "vhdr" | "ahdr")
 }
 
 fn header_beside(path: &Path) -> PathBuf {
-    text::resolve_path(folder_of(path), &name_of(&path.with_extension("vhdr")))
+    let [usual, v_amp] = ["vhdr", "ahdr"].map(|extension| {
+        text::resolve_path(folder_of(path), &name_of(&path.with_extension(extension)))
+    });
+    if v_amp.is_file() && !usual.is_file() {
+        v_amp
+    } else {
+        usual
+    }
 }
 
 fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
@@ -81,13 +88,9 @@ fn open_header(path: &Path, options: &OpenOptions) -> Result<Draft> {
             EXPORT_BINARY,
         ));
     }
-    let rate_hz = 1e6 / ini.required_number(COMMON, "SamplingInterval")?;
-    // An interval such as 3333.333 cannot be written exactly.
-    let rate_hz = if (rate_hz - rate_hz.round()).abs() < 1e-6 * rate_hz {
-        rate_hz.round()
-    } else {
-        rate_hz
-    };
+    let interval_us = ini.required_number(COMMON, "SamplingInterval")?;
+    let resolution_us = rate::resolution(&ini.word(COMMON, "SamplingInterval"));
+    let rate_hz = rate::from_period(1e6, interval_us, resolution_us);
     let (mut channels, resolutions) = channels(&ini, path, rate_hz)?;
     classify::channels(&mut channels, options, false, &mut warnings);
 
@@ -101,11 +104,7 @@ fn open_header(path: &Path, options: &OpenOptions) -> Result<Draft> {
         ));
     };
     let (mut draft, samples) = if ini.word(COMMON, "DataFormat") == "ASCII" {
-        let (data, samples) = ascii(&ini, path, &data_path, &channels, resolutions)?;
-        (
-            Draft::new(path, Format::BrainVision, channels, data),
-            samples,
-        )
+        text_data::open(&ini, path, &data_path, channels, resolutions)?
     } else {
         let data = Data::new(&ini, path, &data_path, resolutions, &mut warnings)?;
         for (index, channel) in channels.iter_mut().enumerate() {
@@ -127,7 +126,7 @@ fn open_header(path: &Path, options: &OpenOptions) -> Result<Draft> {
         ));
     }
 
-    let marker_path = companion(&ini, path, "MarkerFile", &["vmrk"], &mut warnings);
+    let marker_path = companion(&ini, path, "MarkerFile", &["vmrk", "amrk"], &mut warnings);
     draft.recording.warnings = warnings;
     draft.recording.files.push(data_path);
     draft.set_extent(rate_hz, samples)?;
@@ -242,41 +241,4 @@ fn companion(
         _ => {}
     }
     named.or(namesake)
-}
-
-/// Text data, which is a CSV recording whose layout the header gives.
-fn ascii(
-    ini: &Ini,
-    header: &Path,
-    path: &Path,
-    channels: &[Channel],
-    gains: Vec<f64>,
-) -> Result<(csv::Data, u64)> {
-    const ASCII: &str = "ASCII Infos";
-    if ini.word(COMMON, "DataOrientation") == "VECTORIZED"
-        || ini.number(ASCII, "SkipColumns")?.is_some_and(|n| n > 0.0)
-    {
-        return Err(Error::new(
-            header,
-            "its data is text with a row for each channel, or with extra columns",
-            EXPORT_BINARY,
-        ));
-    }
-    let mut data = csv::Data {
-        path: path.to_owned(),
-        separator: ' ',
-        first_line: (ini.number(ASCII, "SkipLines")?.unwrap_or(0.0) as usize).saturating_add(1),
-        header_line: None,
-        columns: channels
-            .iter()
-            .map(|channel| channel.label.clone())
-            .collect(),
-        fewest_cells: channels.len(),
-        decimals: Decimals::declared(ini.get(ASCII, "DecimalSymbol") == Some(",")),
-        gains,
-        samples: None,
-    };
-    let rows = data.scan(&mut |_| Ok(()))?.rows;
-    data.samples = Some(rows);
-    Ok((data, rows as u64))
 }

@@ -6,6 +6,7 @@ use super::rows::Data;
 use crate::draft::check_channel_count;
 use crate::text::{Cells, Decimals, SEPARATORS, first_lines, is_title, is_unit_row, split};
 use crate::types::{datetime, units};
+use crate::vendors::recorders::Recorder;
 use crate::{Error, Format, Headset, Result};
 
 pub(super) struct Layout {
@@ -13,6 +14,11 @@ pub(super) struct Layout {
     pub columns: Vec<String>,
     /// Whether each column has a number or a time in the first rows.
     pub numeric: Vec<bool>,
+    /// Whether each column only counts or switches in the first rows, which no EEG does.
+    pub stepwise: Vec<bool>,
+    /// Whether each column has dates or times of day in the first rows.
+    pub dated: Vec<bool>,
+    pub recorder: Option<Recorder>,
     /// The rate that the lines above the data state.
     pub rate_hz: Option<f64>,
     /// From a row of units below the header, if there is one.
@@ -130,8 +136,17 @@ impl Layout {
             rows.iter()
                 .any(|row| row.cells.get(column).is_some_and(|cell| is_number(cell)))
         };
+        let cells_of = |column: usize| rows.iter().filter_map(move |row| row.cells.get(column));
+        let fewest_cells = width.min(columns.len());
         Ok(Self {
             format,
+            stepwise: (0..columns.len())
+                .map(|column| is_stepwise(cells_of(column)))
+                .collect(),
+            dated: (0..columns.len())
+                .map(|column| cells_of(column).any(|cell| datetime::parse(cell).is_some()))
+                .collect(),
+            recorder: Recorder::of(&columns),
             numeric: (0..columns.len()).map(numeric).collect(),
             rate_hz: above
                 .iter()
@@ -142,17 +157,43 @@ impl Layout {
                 separator,
                 first_line: faulty.unwrap_or(&rows[0]).number,
                 header_line: header.map(|line| line.number),
-                fewest_cells: width.min(columns.len()),
+                fewest_cells,
+                // muse-lsl adds its marker column, without a name, once the first marker has come.
+                opening_cells: header
+                    .map(|line| line.cells.len())
+                    .filter(|&named| named < fewest_cells && named == rows[0].cells.len()),
                 columns: columns.clone(),
                 decimals: Decimals::of(
                     separator,
                     rows.iter().flat_map(|row| &row.cells).map(String::as_str),
                 ),
-                gains: Vec::new(),
-                samples: None,
+                ..Data::default()
             },
             columns,
         })
+    }
+
+    /// The seconds in one unit of a column of times, where its cells, its name or the row of units show that.
+    pub fn time_unit_s(&self, column: usize) -> Option<f64> {
+        let name = self.columns[column].to_lowercase();
+        let last_word = name
+            .trim_end_matches([')', ']'])
+            .rsplit([' ', '_', '(', '[', '/'])
+            .next();
+        let in_row = self
+            .units
+            .get(column)
+            .map(|unit| unit.trim_matches(['(', ')', '[', ']']));
+        let seconds_in = |unit: &str| match unit {
+            "s" | "sec" | "seconds" => Some(1.0),
+            "ms" | "milliseconds" => Some(1e-3),
+            "us" | "µs" | "microseconds" => Some(1e-6),
+            "ns" | "nanoseconds" => Some(1e-9),
+            _ => None,
+        };
+        last_word
+            .and_then(seconds_in)
+            .or_else(|| seconds_in(in_row?))
     }
 
     /// The unit that a column's name or the row of units states.
@@ -162,6 +203,27 @@ impl Layout {
             .1
             .unwrap_or(in_row)
     }
+}
+
+/// Whether cells are whole numbers that have two levels, or that nearly always stay or rise by one.
+fn is_stepwise<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
+    let whole = |cell: &String| {
+        cell.parse::<f64>()
+            .ok()
+            .filter(|value| value.fract() == 0.0)
+    };
+    let Some(values) = cells
+        .map(whole)
+        .collect::<Option<Vec<f64>>>()
+        .filter(|values| values.len() >= 50)
+    else {
+        return false;
+    };
+    let counting = values
+        .windows(2)
+        .filter(|pair| [0.0, 1.0].contains(&(pair[1] - pair[0])));
+    10 * counting.count() > 9 * values.len()
+        || values.iter().all(|value| [0.0, 1.0].contains(value))
 }
 
 fn median(values: impl Iterator<Item = usize>) -> usize {

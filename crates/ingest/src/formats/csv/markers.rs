@@ -8,10 +8,14 @@ use crate::draft::trigger::{self, Levels, Signalling, Wiring};
 use crate::types::error::{excerpt, list};
 use crate::types::limits::MAX_EVENTS;
 use crate::types::names::squashed;
-use crate::{Channel, Error, Kind, Result};
+use crate::{Channel, Error, Event, Kind, Result};
 
 pub(super) struct Markers {
-    column: usize,
+    pub column: usize,
+    /// OpenViBE's column of the events' own times, which need not be those of their rows.
+    dates: Option<usize>,
+    /// The markers that have such a time: each with its row, and with that time as its onset.
+    dated: Vec<(usize, Event)>,
     codes: Levels,
     texts: Vec<(usize, String)>,
     /// The last row's text. One that is held over several rows is one event.
@@ -63,6 +67,12 @@ impl Markers {
         (channels[column].kind, channels[column].scale_uv) = (Kind::Trigger, None);
         Ok(Some(Self {
             column,
+            dates: layout
+                .columns
+                .iter()
+                .position(|name| squashed(name) == "eventdate")
+                .filter(|_| squashed(&layout.columns[column]) == "eventid"),
+            dated: Vec::new(),
             codes: Levels::default(),
             texts: Vec::new(),
             held: String::new(),
@@ -71,6 +81,32 @@ impl Markers {
 
     pub fn push(&mut self, row: &Row) {
         let cell = row.cell(self.column);
+        if let Some(dates) = self
+            .dates
+            .filter(|_| !is_blank(cell) && self.dated.len() <= MAX_EVENTS)
+        {
+            let times_s: Option<Vec<f64>> = row
+                .cell(dates)
+                .split(':')
+                .map(|date| date.parse().ok().filter(|time_s: &f64| time_s.is_finite()))
+                .collect();
+            if let Some(times_s) =
+                times_s.filter(|times_s| times_s.len() == cell.split(':').count())
+            {
+                let sample = self.codes.len();
+                for (nth, (time_s, id)) in times_s.into_iter().zip(cell.split(':')).enumerate() {
+                    let shared_cell = (nth == 0 && id != cell).then(|| cell.to_owned());
+                    self.dated.push((
+                        sample,
+                        Event {
+                            shared_cell,
+                            ..Event::new(0, time_s, id.trim())
+                        },
+                    ));
+                }
+                return self.codes.push(0, 1);
+            }
+        }
         let code = if is_blank(cell) {
             Some(0.0)
         } else {
@@ -87,7 +123,13 @@ impl Markers {
         self.codes.push(code.unwrap_or(0.0) as i64, 1);
     }
 
-    pub fn finish(self, wiring: Wiring, draft: &mut Draft) -> Result<()> {
+    /// `alone` are the markers that had rows of their own.
+    pub fn finish(
+        self,
+        alone: Vec<(usize, String)>,
+        wiring: Wiring,
+        draft: &mut Draft,
+    ) -> Result<()> {
         let label = excerpt(&draft.recording.channels[self.column].label);
         if self.codes.overflowed() {
             let cause = format!("the marker column {label} changes more than {MAX_EVENTS} times");
@@ -98,9 +140,19 @@ impl Markers {
             ));
         }
         trigger::add_events(&label, &self.codes, None, Signalling::Codes, wiring, draft);
-        self.texts
-            .into_iter()
-            .for_each(|(sample, text)| draft.add_at_sample(sample, text));
+        let last = draft.recording.samples - 1;
+        for (sample, text) in self.texts.into_iter().chain(alone) {
+            draft.add_at_sample(sample.min(last), text);
+        }
+        for (sample, event) in self.dated {
+            // OpenViBE writes an event into a row of the block that it falls in, so a distant time is on another clock.
+            let row_s = draft.timeline.time_of(sample);
+            let own_s = draft.origin.map(|origin| event.onset_s - origin.first_s);
+            let onset_s = own_s
+                .filter(|own_s| (own_s - row_s).abs() < 5.0)
+                .unwrap_or(row_s);
+            draft.add_at_onset(Event { onset_s, ..event });
+        }
         Ok(())
     }
 }

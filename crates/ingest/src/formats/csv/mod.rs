@@ -1,5 +1,6 @@
 //! Recordings with a row of text for each sample: Emotiv's two layouts, and any other.
 
+mod columns;
 mod layout;
 mod markers;
 mod rate;
@@ -11,22 +12,24 @@ pub(crate) use rows::Data;
 
 use crate::draft::Draft;
 use crate::draft::clock::Clock;
+use crate::draft::counter::Counter;
 use crate::draft::trigger::Wiring;
 use crate::types::datetime;
-use crate::types::error::{excerpt, list};
+use crate::types::error::list;
 use crate::types::format::Vendor;
-use crate::types::names::{electrode, squashed};
+use crate::types::names::squashed;
 use crate::vendors::{classify, emotiv};
 use crate::{Channel, Error, Format, Kind, OpenOptions, Result, text};
 use layout::Layout;
 use markers::Markers;
+use rows::MarkerRows;
 
 pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
     let headset = options.headset.as_ref();
     let layout = Layout::find(path, headset)?;
     let mut warnings = Vec::new();
-    let time = time_columns(&layout, options)?;
-    let mut channels = channels(&layout, time);
+    let time = columns::time(&layout, options)?;
+    let mut channels = columns::channels(&layout, time, options);
     let from_emotiv = layout.format != Format::Csv || emotiv::has_signature(&channels);
     if from_emotiv {
         let unstated = channels
@@ -63,7 +66,13 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
     )?;
 
     let stated_hz = layout.rate_hz.or(headset.and_then(|h| h.rate_hz));
-    let mut clock = Clock::new(stated_hz);
+    let unit_s = time.and_then(|(column, _)| match layout.dated[column] {
+        true => Some(1.0),
+        // A stated rate settles the unit more surely than a column's name does.
+        false => layout.time_unit_s(column).filter(|_| stated_hz.is_none()),
+    });
+    let mut clock = Clock::new(stated_hz).in_unit(unit_s);
+    let mut counter = Counter::among(&channels, 0.0);
     let mut values = vec![0.0; tracked.len()];
     let mut data = layout.data.clone();
     // For each voltage, the first line where it has no number.
@@ -71,7 +80,14 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
         .filter(|&c| channels[c].is_voltage())
         .map(|c| (c, None))
         .collect();
+    data.marker_rows = markers.as_ref().map(|markers| MarkerRows {
+        marker_column: markers.column,
+        voltage_columns: holes.iter().map(|(column, _)| *column).collect(),
+    });
     let extent = data.scan(&mut |row| {
+        if let Some(counter) = &mut counter {
+            counter.push(row.parse(counter.channel).unwrap_or(f64::NAN));
+        }
         for (column, line) in holes.iter_mut().filter(|(_, line)| line.is_none()) {
             *line = (!row.has_number(*column)).then_some(row.line);
         }
@@ -137,11 +153,15 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
         .channels
         .iter_mut()
         .for_each(|channel| channel.rate_hz = rate_hz);
+    if let Some(counter) = counter {
+        counter.finish(&mut draft);
+    }
     if let Some(tracks) = tracks {
         tracks.finish(Wiring::of(options), &mut draft);
     }
     if let Some(markers) = markers {
-        markers.finish(Wiring::of(options), &mut draft)?;
+        markers.finish(extent.markers, Wiring::of(options), &mut draft)?;
+        draft.split_shared_cells();
         draft.warn_of_encoding(path);
     }
     Ok(draft)
@@ -152,62 +172,12 @@ fn is_blank(cell: &str) -> bool {
     text::is_missing(cell) || cell.eq_ignore_ascii_case("nan") || cell.eq_ignore_ascii_case("none")
 }
 
-/// The column of timestamps, and TestBench's separate column of milliseconds.
-fn time_columns(layout: &Layout, options: &OpenOptions) -> Result<Option<(usize, Option<usize>)>> {
-    let keys: Vec<String> = layout
-        .columns
-        .iter()
-        .map(|column| squashed(column))
-        .collect();
-    let named = options
-        .headset
-        .as_ref()
-        .and_then(|h| h.csv.as_ref()?.time_column.as_deref());
-    let column = match named.map(squashed) {
-        Some(key) if key == "none" => None,
-        Some(key) => Some(keys.iter().position(|found| *found == key).ok_or_else(|| {
-            let name = excerpt(named.unwrap_or_default());
-            let cause = format!(
-                "it has no column {name}, the headset's time_column. It has {}",
-                list(&layout.columns)
-            );
-            Error::new(&layout.data.path, cause, "Name one of those, or \"none\".")
-        })?),
-        None => (0..keys.len()).find(|&column| {
-            let key = keys[column].as_str();
-            let likely = key.starts_with("time")
-                || key.ends_with("timestamp")
-                || matches!(key, "t" | "seconds" | "unixtime");
-            likely && layout.numeric[column]
-        }),
-    };
-    let milliseconds = keys.iter().position(|key| key == "timestampms");
-    Ok(column.map(|column| {
-        (
-            column,
-            milliseconds.filter(|_| keys[column] == "timestamps"),
-        )
-    }))
-}
-
-fn channels(layout: &Layout, time: Option<(usize, Option<usize>)>) -> Vec<Channel> {
-    let channel = |(column, label): (usize, &String)| {
-        let unit = match layout.unit_of(column) {
-            _ if time.is_some_and(|(time, _)| time == column) => "time",
-            "" if !layout.numeric[column] && electrode(label).is_none() => "text",
-            unit => unit,
-        };
-        Channel::new(label, unit, 0.0)
-    };
-    layout.columns.iter().enumerate().map(channel).collect()
-}
-
 /// Whether a column could hold markers, though its name is not one that EDF signals have.
 fn may_hold_markers(channel: &Channel) -> bool {
     let key = squashed(&channel.label);
     channel.kind == Kind::Trigger
         || matches!(
             key.as_str(),
-            "label" | "labels" | "annotation" | "annotations" | "trialtype"
+            "label" | "labels" | "annotation" | "annotations" | "trialtype" | "elements"
         )
 }

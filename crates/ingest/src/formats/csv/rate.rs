@@ -3,14 +3,10 @@
 use super::layout::Layout;
 use crate::draft::Draft;
 use crate::draft::clock::Clock;
+use crate::draft::rate::nominal_hz;
 use crate::types::error::excerpt;
+use crate::vendors::recorders::Recorder;
 use crate::{Error, Result};
-
-/// Amplifier clocks run a little off these: a Muse's 256 Hz measures 256.03.
-const USUAL_RATES_HZ: [f64; 18] = [
-    100.0, 125.0, 128.0, 160.0, 200.0, 220.0, 250.0, 256.0, 300.0, 500.0, 512.0, 600.0, 1000.0,
-    1024.0, 1200.0, 2000.0, 2048.0, 4096.0,
-];
 
 /// Sets the draft's rate, length and timeline. `clock` comes with the name of its column.
 pub(super) fn settle(
@@ -32,6 +28,7 @@ pub(super) fn settle(
     {
         draft.warn(format!("it states a rate of {stated_hz} Hz, which is used instead of the headset's {headset_hz} Hz"));
     }
+    let fixed = layout.recorder.and_then(Recorder::fixed_rate_hz);
     let rate_hz = match (layout.rate_hz, headset_hz, &reading) {
         (Some(stated_hz), ..) => stated_hz,
         (_, Some(headset_hz), Some(reading)) if !reading.agrees_with(headset_hz) => {
@@ -60,6 +57,13 @@ pub(super) fn settle(
             ));
             rate_hz
         }
+        _ if fixed.is_some() => {
+            let (rate_hz, device) = fixed.unwrap_or_default();
+            draft.warn(format!(
+                "no rate is stated, so {rate_hz} Hz is assumed: its columns are those of {device}. Set rate_hz in a headset file to confirm or change that"
+            ));
+            rate_hz
+        }
         _ => {
             let why = if has_clock {
                 format!("the column {column} does not advance")
@@ -83,16 +87,4 @@ pub(super) fn settle(
         None => {}
     }
     Ok(())
-}
-
-fn nominal_hz(measured_hz: f64, uncertainty: f64) -> f64 {
-    let error = |rate_hz: &f64| (rate_hz / measured_hz - 1.0).abs();
-    let usual = USUAL_RATES_HZ
-        .into_iter()
-        .min_by(|a, b| error(a).total_cmp(&error(b)));
-    let whole = Some(measured_hz.round()).filter(|whole| error(whole) < 0.001);
-    usual
-        .filter(|usual| error(usual) < 0.005 + uncertainty)
-        .or(whole)
-        .unwrap_or((measured_hz * 1e3).round() / 1e3)
 }

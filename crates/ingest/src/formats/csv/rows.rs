@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
+use super::is_blank;
 use crate::text::{Cells, Decimals, Fault, Lines};
 use crate::types::block::{BLOCK_SAMPLES, Missing, Source};
 use crate::types::error::excerpt;
+use crate::types::limits::MAX_EVENTS;
 use crate::{Block, Channel, Error, Result};
 
 /// All that is needed to read the rows again.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Data {
     pub path: PathBuf,
     pub separator: char,
@@ -20,11 +22,24 @@ pub(crate) struct Data {
     pub columns: Vec<String>,
     /// A shorter row has lost a cell, and the rest may have moved into other columns.
     pub fewest_cells: usize,
+    /// The cells of the first rows, where the last columns only begin later.
+    pub opening_cells: Option<usize>,
+    /// Cells at the start of each row that belong to none of the columns.
+    pub skipped_columns: usize,
+    /// Set where a marker may have a row of its own.
+    pub marker_rows: Option<MarkerRows>,
     pub decimals: Decimals,
     /// A factor for each column, if there are any.
     pub gains: Vec<f64>,
     /// The number of rows, once it is known.
     pub samples: Option<usize>,
+}
+
+/// Mind Monitor gives a marker a row with its time and its text, and no sample.
+#[derive(Debug, Clone)]
+pub(crate) struct MarkerRows {
+    pub marker_column: usize,
+    pub voltage_columns: Vec<usize>,
 }
 
 pub(crate) struct Row<'a> {
@@ -41,6 +56,8 @@ pub(crate) struct Extent {
     pub cut_line: Option<usize>,
     /// The rows that follow a repeat of the header.
     pub joins: Vec<usize>,
+    /// The markers that have a row of their own, each with the sample that follows it.
+    pub markers: Vec<(usize, String)>,
 }
 
 impl Row<'_> {
@@ -80,6 +97,20 @@ impl Row<'_> {
     }
 }
 
+impl MarkerRows {
+    fn marker_alone<'a>(&self, cells: &'a [Cow<str>]) -> Option<&'a str> {
+        // A sample whose values were lost keeps its code, often 0, and must not pass for a marker's row.
+        let marker = cells
+            .get(self.marker_column)
+            .filter(|cell| !is_blank(cell) && !Decimals::is_number(cell))?;
+        let has_no_sample = self
+            .voltage_columns
+            .iter()
+            .all(|&column| cells.get(column).is_none_or(|cell| cell.is_empty()));
+        has_no_sample.then_some(marker)
+    }
+}
+
 impl Data {
     /// Passes on each row of samples.
     pub fn scan(&self, each: &mut dyn FnMut(&Row) -> Result<()>) -> Result<Extent> {
@@ -87,6 +118,7 @@ impl Data {
         let mut extent = Extent::default();
         let width = self.columns.len();
         let mut header = None;
+        let mut fewest_cells = self.opening_cells.unwrap_or(self.fewest_cells);
         while lines.advance()? {
             let text = lines.line().trim_start_matches(' ');
             if Some(lines.number) == self.header_line {
@@ -102,24 +134,25 @@ impl Data {
                 continue;
             }
             let mut all = Cells::new(text, self.separator);
+            all.by_ref().take(self.skipped_columns).for_each(drop);
             let mut cells = Vec::with_capacity(width);
             cells.extend(all.by_ref().take(width));
             let surplus = all.filter(|cell| !cell.is_empty()).count();
             // A row that starts with a spreadsheet's #DIV/0! is no comment, and has its numbers still.
             let is_comment = text.starts_with(['#', '%'])
-                && (cells.len() < self.fewest_cells
+                && (cells.len() < fewest_cells
                     || !cells.iter().any(|cell| Decimals::is_number(cell)));
             if is_comment || (surplus == 0 && cells.iter().all(|cell| cell.is_empty())) {
                 continue;
             }
             // Without a line end, even a last row with all its cells may have lost digits or a cell's content.
-            let unfinished = cells.len() < self.fewest_cells
-                || (cells.len() == self.fewest_cells && cells[cells.len() - 1].is_empty());
+            let unfinished = cells.len() < fewest_cells
+                || (cells.len() == fewest_cells && cells[cells.len() - 1].is_empty());
             if unfinished && !lines.ended {
                 extent.cut_line = Some(lines.number);
                 break;
             }
-            if surplus > 0 || cells.len() < self.fewest_cells {
+            if surplus > 0 || cells.len() < fewest_cells {
                 let cause = format!(
                     "the row has {} cells, but there are {width} columns",
                     cells.len() + surplus
@@ -130,6 +163,17 @@ impl Data {
                     "Complete the row, or remove it if it is not a sample."
                 };
                 return Err(Error::new(&self.path, cause, remedy).at_line(lines.number));
+            }
+            fewest_cells = fewest_cells.max(cells.len().min(self.fewest_cells));
+            if let Some(marker) = self
+                .marker_rows
+                .as_ref()
+                .and_then(|rows| rows.marker_alone(&cells))
+            {
+                if extent.markers.len() <= MAX_EVENTS {
+                    extent.markers.push((extent.rows, marker.into()));
+                }
+                continue;
             }
             each(&Row {
                 data: self,

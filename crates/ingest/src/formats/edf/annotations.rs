@@ -2,7 +2,6 @@
 
 use super::header::Signal;
 use super::records::Layout;
-use crate::draft::Draft;
 use crate::types::limits::{MAX_EVENTS, MAX_LINE_BYTES};
 use crate::{Error, Result, text};
 
@@ -25,11 +24,15 @@ pub(super) struct Found {
     garbled: usize,
 }
 
-pub(super) fn read(layout: &Layout, signals: &[&Signal], draft: &mut Draft) -> Result<Found> {
+pub(super) fn read(
+    layout: &Layout,
+    signals: &[Signal],
+    warnings: &mut Vec<String>,
+) -> Result<Found> {
     let mut found = Found::default();
     for (nth, signal) in signals
         .iter()
-        .filter(|signal| signal.slot.samples > 0)
+        .filter(|signal| signal.holds_annotations() && signal.slot.samples > 0)
         .enumerate()
     {
         if signal.slot.samples * layout.sample_bytes > MAX_LINE_BYTES {
@@ -51,7 +54,7 @@ pub(super) fn read(layout: &Layout, signals: &[&Signal], draft: &mut Draft) -> R
         })?;
     }
     if found.garbled > 0 {
-        draft.warn(format!(
+        warnings.push(format!(
             "{} of its annotations are garbled and were skipped, so events may be missing",
             found.garbled
         ));

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::draft::check_channel_count;
+use crate::draft::{check_channel_count, rate};
 use crate::types::datetime;
 use crate::types::error::excerpt;
 use crate::types::file::Input;
@@ -22,6 +22,8 @@ pub(super) struct Header {
     /// The whole records that the file holds, whatever it declares.
     pub records: u64,
     pub record_s: f64,
+    /// The value of the last digit to which `record_s` is known.
+    pub resolution_s: f64,
     pub start_s: Option<f64>,
     pub simulated: bool,
     pub by_emotiv: bool,
@@ -172,6 +174,7 @@ impl Header {
             record_bytes,
             records,
             record_s,
+            resolution_s: rate::resolution(&field(&fixed[244..252])),
             start_s: start_s(&fixed[168..184]),
             simulated: memchr::memmem::find(&fixed[88..168], b"oddball-simulate").is_some(),
             by_emotiv: reserved.starts_with("EMOTIV")
@@ -186,13 +189,7 @@ impl Header {
         if self.record_s <= 0.0 {
             return 0.0;
         }
-        let rate_hz = signal.slot.samples as f64 / self.record_s;
-        // Eight characters cannot hold a duration such as 1/256 s, which leaves the rate a hair off.
-        if (rate_hz - rate_hz.round()).abs() < 1e-6 * rate_hz {
-            rate_hz.round()
-        } else {
-            rate_hz
-        }
+        rate::from_period(signal.slot.samples as f64, self.record_s, 0.0)
     }
 }
 

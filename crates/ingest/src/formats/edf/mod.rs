@@ -8,13 +8,14 @@ mod stretches;
 mod testbench;
 mod triggers;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 pub(crate) use header::is_edf;
 
 use super::Reader;
 use crate::draft::Draft;
-use crate::types::error::{excerpt, list};
+use crate::types::error::list;
 use crate::types::file::Input;
 use crate::types::format::Vendor;
 use crate::vendors::{abm, classify, emotiv};
@@ -30,12 +31,15 @@ pub(super) const READER: Reader = Reader {
 
 pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
     let mut warnings = Vec::new();
-    let header = Header::read(&Input::open(path)?, path, &mut warnings)?;
+    let mut header = Header::read(&Input::open(path)?, path, &mut warnings)?;
     let layout = Layout::new(path, &header);
-    let (annotation_signals, signals): (Vec<&Signal>, Vec<&Signal>) = header
+    let mut found = annotations::read(&layout, &header.signals, &mut warnings)?;
+    header.record_s = stretches::true_record_s(&header, &found);
+    let signals: Vec<&Signal> = header
         .signals
         .iter()
-        .partition(|signal| signal.holds_annotations());
+        .filter(|signal| !signal.holds_annotations())
+        .collect();
     let has_samples = signals.iter().any(|signal| signal.slot.samples > 0);
     if has_samples && header.record_s <= 0.0 {
         let cause = "its header gives a record no duration, so the sampling rate is unknown";
@@ -81,7 +85,6 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
         draft.set_extent(rate_hz, header.records * per_record as u64)?;
     }
 
-    let mut found = annotations::read(&data.layout, &annotation_signals, &mut draft)?;
     stretches::follow(&header, per_record, &mut found, &mut draft);
     let wants_all = triggers::wants_annotations(options);
     for annotation in found.annotations {
@@ -151,13 +154,19 @@ fn calibrate(signal: &Signal, channel: &mut Channel, sample_bytes: usize) -> Sto
 }
 
 fn warn_of_channels(channels: &[Channel], warnings: &mut Vec<String>) {
+    let mut faulty: BTreeMap<&String, Vec<&String>> = BTreeMap::new();
     for channel in channels.iter().filter(|channel| channel.scale_uv.is_some()) {
         if let Some(fault) = &channel.fault {
-            warnings.push(format!(
-                "the channel {} cannot be read: {fault}",
-                excerpt(&channel.label)
-            ));
+            faulty.entry(fault).or_default().push(&channel.label);
         }
+    }
+    for (fault, labels) in faulty {
+        let which = if labels.len() == 1 {
+            "the channel"
+        } else {
+            "each of the channels"
+        };
+        warnings.push(format!("{which} {} cannot be read: {fault}", list(labels)));
     }
     let mut labels: Vec<&str> = channels
         .iter()
