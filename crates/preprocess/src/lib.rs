@@ -4,6 +4,7 @@
 //! and keeps only the epochs, so memory does not grow with the file. [`Transform`] is the paper's
 //! PCA and scaling.
 
+mod breaks;
 mod cutter;
 mod epochs;
 mod error;
@@ -20,10 +21,11 @@ mod responses;
 mod settings;
 mod spectrum;
 mod stimuli;
+mod unused;
 
 pub use error::{Error, Result};
 pub use features::{FeatureSettings, Features, Transform, channel_order};
-pub use markers::{Marker, Markers, tally};
+pub use markers::{Marker, Markers, tally, tally_by_value};
 pub use montage::electrode_position;
 pub use pipeline::make_pool;
 pub use plan::{Plan, Run};

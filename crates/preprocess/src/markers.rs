@@ -1,4 +1,4 @@
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 
 use oddball_ingest::Event;
@@ -63,6 +63,9 @@ pub struct Markers {
     pub nontarget: Vec<Marker>,
     /// Stimuli whose class nobody knows yet.
     pub unlabeled: Vec<Marker>,
+    /// Markers that are known to be no stimuli. Any other that is not used gives a warning.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub ignore: Vec<Marker>,
     /// What names each stimulus's item: columns of the events file, or `marker`, `stim_file` or
     /// `recording`. The values of several are joined with a slash. Empty for no items.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -103,6 +106,10 @@ impl Markers {
         Ok(markers)
     }
 
+    pub(crate) fn is_stimulus(&self, event: &Event) -> bool {
+        self.lists().iter().any(|(_, _, list)| is_any(event, list))
+    }
+
     /// Each list with its key and the label that it gives.
     pub(crate) fn lists(&self) -> [(&'static str, Option<Label>, &[Marker]); 3] {
         [
@@ -124,15 +131,59 @@ pub(crate) fn written(markers: &[Marker]) -> String {
 
 /// Each distinct marker with its count, the most frequent first.
 pub fn tally<'a>(events: impl IntoIterator<Item = &'a Event>) -> Vec<(Marker, usize)> {
-    let mut counts: HashMap<&str, usize> = HashMap::new();
+    counted(events.into_iter().map(|event| event.label.clone()))
+}
+
+/// As [`tally`], but where one label stands for a few kinds of event, each of its values is counted.
+///
+/// Many BIDS data sets label every event `STATUS` or `stimulus`, and keep its code as the `value`.
+pub fn tally_by_value<'a>(events: impl IntoIterator<Item = &'a Event>) -> Vec<(Marker, usize)> {
+    /// More values than this are a measure, or the name of each picture.
+    const MOST_VALUES: usize = 40;
+    let mut by_label: HashMap<&str, Vec<&Event>> = HashMap::new();
     for event in events {
-        *counts.entry(&event.label).or_default() += 1;
+        by_label.entry(&event.label).or_default().push(event);
     }
+    let is_only_label = by_label.len() == 1;
+    let mut names = Vec::new();
+    for (label, events) in by_label {
+        let values: HashSet<&String> = events
+            .iter()
+            .filter_map(|event| event.value.as_ref())
+            .collect();
+        let is_class =
+            label.to_lowercase().ends_with("target") || label.eq_ignore_ascii_case("standard");
+        let by_value = (2..=MOST_VALUES.min(events.len() / 2)).contains(&values.len()) && !is_class;
+        let stands_alone = |value: &&String| {
+            let is_word = value.contains(char::is_alphabetic);
+            (is_only_label || is_word)
+                && events
+                    .iter()
+                    .filter(|event| event.value.as_ref() == Some(value))
+                    .all(|event| event.matches(value))
+        };
+        let alone: HashSet<&String> = values
+            .into_iter()
+            .filter(|_| by_value)
+            .filter(stands_alone)
+            .collect();
+        names.extend(events.iter().map(|event| match &event.value {
+            Some(value) if alone.contains(value) => value.clone(),
+            Some(value) if by_value => format!("{label}/{value}"),
+            _ => label.to_owned(),
+        }));
+    }
+    counted(names.into_iter())
+}
+
+fn counted(names: impl Iterator<Item = String>) -> Vec<(Marker, usize)> {
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    names.for_each(|name| *counts.entry(name).or_default() += 1);
     let mut counts: Vec<_> = counts.into_iter().collect();
-    counts.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.cmp(b.0)));
+    counts.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.cmp(&b.0)));
     counts
         .into_iter()
-        .map(|(label, count)| (label.into(), count))
+        .map(|(name, count)| (name.as_str().into(), count))
         .collect()
 }
 
@@ -142,7 +193,7 @@ pub(crate) fn found_instead<'a>(
     wanted: &[Marker],
 ) -> String {
     const SHOWN: usize = 12;
-    let counts = tally(events);
+    let counts = tally_by_value(events);
     if counts.is_empty() {
         return "It has no markers at all. If they are in a file of their own, name it with \
                 event_files, or save it beside the recording as <name>_events.csv."

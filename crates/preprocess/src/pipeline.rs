@@ -2,6 +2,7 @@
 
 use oddball_pool::{Dropped, Epochs, Label, Pool, Stimulus, Warning};
 
+use crate::breaks::BadSpans;
 use crate::cutter::Cutter;
 use crate::epochs::{Channels, Finisher};
 use crate::error::{Error, Result};
@@ -11,6 +12,7 @@ use crate::plan::{Plan, Run};
 use crate::quality::{Rails, Survey};
 use crate::spectrum::{WINDOW_S, WINDOWS, Welch};
 use crate::stimuli::{check_markers, trials};
+use crate::unused;
 
 /// Makes a subject's pool. Every stimulus ends up as an epoch or among the pool's dropped ones.
 ///
@@ -27,6 +29,7 @@ pub fn make_pool(subject: &str, runs: &[Run], plan: &Plan) -> Result<Pool> {
         .collect::<Result<_>>()?;
     let mut parts = Parts::default();
     check_markers(runs, plan, &mut parts.warnings)?;
+    parts.warnings.extend(unused::warnings(runs, plan));
     for (run, channels) in runs.iter().zip(&channels) {
         parts.add(run, plan, channels)?;
     }
@@ -130,8 +133,9 @@ impl Parts {
         self.warnings.extend(of_reader.map(Warning::general));
         let chain = Chain::new(settings, recording.rate_hz)
             .map_err(|cause| Error::recording(&run.name, cause))?;
-        let timeline = chain.timeline(recording.samples, &recording.boundaries);
-        let trials = trials(run, plan, &timeline, &mut self.warnings)?;
+        let bad_spans = BadSpans::of(recording, &plan.markers);
+        let timeline = chain.timeline(recording.samples, &bad_spans.with_boundaries(recording));
+        let trials = trials(run, plan, &timeline, &bad_spans, &mut self.warnings)?;
         let mut finisher = Finisher::new(run, plan, channels)?;
 
         let starts: Vec<usize> = trials.iter().filter_map(|trial| trial.start.ok()).collect();
@@ -163,7 +167,16 @@ impl Parts {
             welch.add(&cutter.into_values(), read, kept, length, rate_hz);
         }
         let mut values = epochs.into_values();
-        let (names, bad) = (&channels.names, &channels.bad);
+        // The online reference is flat until it is re-referenced, and that needs no warning.
+        let is_excused =
+            |(&pick, &bad): (&usize, &bool)| bad || recording.channels[pick].is_online_reference();
+        let excused: Vec<bool> = channels
+            .picks
+            .iter()
+            .zip(&channels.bad)
+            .map(is_excused)
+            .collect();
+        let (names, bad) = (&channels.names, &excused);
         let survey = Survey {
             recording: &run.name,
             values: &values,

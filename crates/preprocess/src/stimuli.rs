@@ -5,11 +5,14 @@ use std::ops::Range;
 use oddball_ingest::{Event, Recording};
 use oddball_pool::{Label, Stimulus, Warning};
 
+use crate::breaks::BadSpans;
 use crate::error::{Error, Result};
 use crate::filter::Timeline;
 use crate::items;
 use crate::markers::{Marker, found_instead, is_any, written};
 use crate::plan::{Plan, Run};
+
+const BAD_SPAN: &str = "marked as bad";
 
 /// A stimulus, with the first resampled sample of its epoch or the reason that it has none.
 pub(crate) struct Trial {
@@ -70,9 +73,10 @@ pub(crate) fn trials(
     run: &Run,
     plan: &Plan,
     timeline: &Timeline,
+    bad_spans: &BadSpans,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Trial>> {
-    let mut trials = Vec::new();
+    let (mut trials, mut samples) = (Vec::new(), Vec::new());
     for (at, event) in markers_of(&run.recording).enumerate() {
         let lists = plan.markers.lists();
         let mut classes = lists.iter().filter(|(_, _, list)| is_any(event, list));
@@ -93,7 +97,8 @@ pub(crate) fn trials(
             .map(|path| path.to_string_lossy().replace('\\', "/"));
         items::assign(&mut stimulus, event, run, &plan.markers)?;
         let start = if at < run.recording.events.len() {
-            place(event, &run.recording, plan, timeline)
+            samples.push(event.sample);
+            place(event, &run.recording, plan, timeline, bad_spans)
         } else {
             Err("outside the recording")
         };
@@ -103,8 +108,50 @@ pub(crate) fn trials(
             start,
         });
     }
+    judge_coincidences(run, &samples, &mut trials, warnings);
     judge_responses(run, plan, &mut trials, warnings);
     Ok(trials)
+}
+
+/// Drops the stimuli that are both a target and a non-target, and warns of other twins.
+///
+/// `samples` are those of the first trials, which are the ones within the recording.
+fn judge_coincidences(
+    run: &Run,
+    samples: &[usize],
+    trials: &mut [Trial],
+    warnings: &mut Vec<Warning>,
+) {
+    let (mut opposed, mut twins) = (Vec::new(), Vec::new());
+    let mut first = 0;
+    for count in samples.chunk_by(|a, b| a == b).map(<[usize]>::len) {
+        let together = &mut trials[first..first + count];
+        first += count;
+        let has = |class| together.iter().any(|trial| trial.label == Some(class));
+        if has(Label::Target) && has(Label::NonTarget) {
+            opposed.push(together[0].stimulus.onset_s);
+            together
+                .iter_mut()
+                .for_each(|trial| trial.start = Err("both classes on one sample"));
+        } else if count > 1 {
+            twins.push(together[0].stimulus.onset_s);
+        }
+    }
+    let name = &run.name;
+    if let Some(first_s) = opposed.first() {
+        warnings.push(Warning::general(format!(
+            "{name}: {} stimuli are both target and non-target, the first at {first_s:.3} s, and gave no epoch. \
+             If one of the markers is sent with every stimulus, it cannot name a class under [events]",
+            opposed.len()
+        )));
+    }
+    if let Some(first_s) = twins.first() {
+        warnings.push(Warning::general(format!(
+            "{name}: {} samples have several stimulus markers, the first at {first_s:.3} s, so each of those epochs \
+             is in the pool more than once. Name only one marker of a stimulus under [events]",
+            twins.len()
+        )));
+    }
 }
 
 fn place(
@@ -112,13 +159,28 @@ fn place(
     recording: &Recording,
     plan: &Plan,
     timeline: &Timeline,
+    bad_spans: &BadSpans,
 ) -> std::result::Result<usize, &'static str> {
     let settings = &plan.settings;
     let delay = settings.trigger_delay_s * recording.rate_hz;
-    let start = timeline.epoch_start(event.sample, delay, settings.samples())?;
+    let [from, to] = (settings.epoch_s)
+        .map(|time_s| (event.sample as f64 + delay + time_s * recording.rate_hz) as usize);
+    if bad_spans.touch(from..to) {
+        return Err(BAD_SPAN);
+    }
+    // The ends of a span are cuts like pauses, and resampling may move an epoch's last sample across one.
+    let margin = (recording.rate_hz / settings.rate_hz).ceil() as usize;
+    let near =
+        from.min(event.sample).saturating_sub(margin)..to.max(event.sample).saturating_add(margin);
+    let start = timeline.epoch_start(event.sample, delay, settings.samples());
+    let start = start.map_err(|reason| {
+        if bad_spans.touch(near) {
+            BAD_SPAN
+        } else {
+            reason
+        }
+    })?;
     if let Some(most) = settings.reject_interpolated {
-        let [from, to] = (settings.epoch_s)
-            .map(|time_s| (event.sample as f64 + delay + time_s * recording.rate_hz) as usize);
         let overlap =
             |filled: &Range<usize>| filled.end.min(to).saturating_sub(filled.start.max(from));
         let filled: usize = recording.interpolated.iter().map(overlap).sum();

@@ -1,0 +1,53 @@
+//! Where a recording's signal is not to be filtered across or cut into epochs.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use oddball_ingest::Recording;
+
+use crate::markers::Markers;
+
+/// The spans of a recording that are marked as bad, in order and apart from each other.
+pub(crate) struct BadSpans(Vec<Range<usize>>);
+
+impl BadSpans {
+    /// A marker that the study names as a stimulus, such as `bad_word`, marks no span.
+    pub fn of(recording: &Recording, markers: &Markers) -> Self {
+        let events = recording.events.iter().chain(&recording.unplaced);
+        let stimuli =
+            events.filter(|event| !recording.bad_spans.is_empty() && markers.is_stimulus(event));
+        let names: HashSet<&String> = stimuli
+            .flat_map(|event| event.value.iter().chain([&event.label]))
+            .collect();
+        let mut spans: Vec<Range<usize>> = Vec::new();
+        for span in recording
+            .bad_spans
+            .iter()
+            .filter(|span| !names.contains(&span.label))
+        {
+            match spans.last_mut() {
+                Some(last) if span.samples.start <= last.end => {
+                    last.end = last.end.max(span.samples.end)
+                }
+                _ => spans.push(span.samples.clone()),
+            }
+        }
+        Self(spans)
+    }
+
+    /// Whether any of these samples is bad.
+    pub fn touch(&self, samples: Range<usize>) -> bool {
+        let next = self.0.partition_point(|span| span.end <= samples.start);
+        self.0
+            .get(next)
+            .is_some_and(|span| span.start < samples.end)
+    }
+
+    /// The recording's boundaries with both ends of every span, in order.
+    pub fn with_boundaries(&self, recording: &Recording) -> Vec<usize> {
+        let ends = self.0.iter().flat_map(|span| [span.start, span.end]);
+        let mut cuts: Vec<usize> = ends.chain(recording.boundaries.iter().copied()).collect();
+        cuts.sort_unstable();
+        cuts
+    }
+}
