@@ -3,11 +3,10 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use oddball_ingest::{Headset, bids};
+use oddball_ingest::{Headset, OpenOptions, bids};
 use oddball_preprocess::Marker;
 
 use crate::error::{Result, ensure};
-use crate::event::Warning;
 use crate::files;
 use crate::item_columns;
 use crate::monitor::Monitor;
@@ -57,15 +56,10 @@ impl Draft {
             .as_ref()
             .map(|name| study::headset(name, Path::new(""), monitor))
             .transpose()?;
-        let survey = Survey::of(&paths, headset.as_ref(), monitor)?;
-        for recording in &survey.recordings {
-            recording.warnings.iter().for_each(|text| {
-                monitor.warn(Warning::Recording {
-                    path: recording.path.clone(),
-                    message: text.to_string(),
-                })
-            });
-        }
+        let mut options = OpenOptions::default();
+        options.headset = headset;
+        let survey = Survey::of(&paths, &options, monitor)?;
+        survey.pass_on_warnings(monitor);
         let text = self.draft(&survey)?;
         if let Some(out) = &self.out {
             files::write(out, &text)?;
@@ -106,6 +100,13 @@ impl Draft {
                     list(headset.channels.iter().map(|name| quoted(name)))
                 )?;
             }
+        }
+        for group in survey.left_out(&headset) {
+            writeln!(
+                text,
+                "# Left out: {}.",
+                group.replace(char::is_control, "?")
+            )?;
         }
         text += &events(survey)?;
         text += "\n# To drop epochs with a wrong or missing button press, name the right button for each class.\n\
@@ -149,6 +150,8 @@ fn events(survey: &Survey) -> Result<String> {
         text += "# Fill in and uncomment these.\n# target = []\n# nontarget = []\n";
     }
     text += "# unlabeled = []  # stimuli whose class nobody knows yet\n";
+    text +=
+        "# ignore = []  # markers that are no stimuli; any other unused marker gives a warning\n";
     text += &item_columns::suggestions(&survey.recordings);
     Ok(text)
 }
@@ -163,7 +166,7 @@ fn guess<'a>(survey: &Survey, markers: &'a [(Marker, usize)]) -> Option<(&'a Mar
     let first_seen = |marker: &Marker| {
         events
             .iter()
-            .take_while(|event| event.label != marker.as_str())
+            .take_while(|event| !event.matches(marker.as_str()))
             .count()
     };
     let (nontarget, most) = frequent.min_by_key(|(marker, _)| first_seen(marker))?;

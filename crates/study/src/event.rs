@@ -62,6 +62,8 @@ pub enum Note {
         /// The non-target marker.
         nontarget: Marker,
     },
+    /// No channels were given, and these are the ones that are not used, each with the reason.
+    ChannelsLeftOut(Vec<String>),
     /// So many pools were up to date, and were not made again.
     PoolsReused(usize),
     /// The curves of so many subjects were up to date, and were not computed again.
@@ -76,6 +78,11 @@ impl fmt::Display for Note {
             Self::SelfNamedMarkers { target, nontarget } => write!(
                 f,
                 "taking {target} as the target marker and {nontarget} as the non-target one, by their names"
+            ),
+            Self::ChannelsLeftOut(groups) => write!(
+                f,
+                "leaving out the channels {}. To choose others, list the channels in a study file",
+                groups.join("; ")
             ),
             Self::PoolsReused(count) => {
                 let pools = counted(*count, "pool");
@@ -119,6 +126,15 @@ pub enum Warning {
         /// The doubt, as the pool records it.
         warning: oddball_pool::Warning,
     },
+    /// Several recordings or subjects gave the same warning, but for their measurements.
+    #[error("{}: {message} (this warning came {} times: also for {})", places[0], places.len(), some_of(&places[1..]))]
+    #[non_exhaustive]
+    Repeated {
+        /// As the first of them gave it.
+        message: String,
+        /// Each recording or subject that gave it; at least two.
+        places: Vec<String>,
+    },
     /// A pool that someone had edited was made anew.
     #[error("{subject}: its edited pool is replaced, and kept as {}", copy.display())]
     EditedPoolReplaced {
@@ -156,6 +172,15 @@ pub enum Warning {
     /// A figure of an earlier report was not removed, as someone has edited it.
     #[error("{} is of an earlier report, but was edited, so it stays", .0.display())]
     EditedFigure(PathBuf),
+}
+
+/// The first few names, and how many more there are.
+fn some_of(names: &[String]) -> String {
+    const SHOWN: usize = 5;
+    match names.len().saturating_sub(SHOWN) {
+        0 => names.join(", "),
+        more => format!("{} and {more} more", names[..SHOWN].join(", ")),
+    }
 }
 
 /// `1 pool`, `2 pools`.

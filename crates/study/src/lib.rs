@@ -15,6 +15,7 @@ mod features;
 mod item_columns;
 mod monitor;
 mod preprocess;
+mod repeats;
 mod results;
 mod study;
 
@@ -39,4 +40,4 @@ pub use features::write_features;
 pub use monitor::Monitor;
 pub use preprocess::Preprocessed;
 pub use results::{Written, report};
-pub use study::{Learning, Overrides, Study, Subject, Tables, headset};
+pub use study::{Learning, Overrides, Study, Subject, Tables, headset, open_bids};

@@ -1,9 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use oddball_ingest::{ChannelStatistics, Headset, OpenOptions, Recording};
-use oddball_preprocess::tally;
-use oddball_study::{files, headset};
+use anyhow::{Result, ensure};
+use oddball_ingest::{ChannelStatistics, Headset, Kind, OpenOptions, Recording};
+use oddball_preprocess::tally_by_value;
+use oddball_study::{files, headset, open_bids};
 use serde_json::{Value, json};
 
 use crate::console::{self, counted, say};
@@ -12,7 +12,7 @@ use crate::console::{self, counted, say};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  oddball inspect s01.bdf")]
 pub(super) struct Args {
-    /// An EDF, BDF, BrainVision or CSV recording
+    /// A recording, or a BIDS-EEG folder
     file: PathBuf,
     /// Read it as this headset: biosemi, abm, emotiv, or a headset file
     #[arg(long)]
@@ -20,6 +20,9 @@ pub(super) struct Args {
     /// Take the events from this file, instead of one beside the recording
     #[arg(long, value_name = "FILE")]
     events: Option<PathBuf>,
+    /// Take the events' labels from this column of the events file
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
     /// Print JSON, with every event
     #[arg(long)]
     json: bool,
@@ -32,7 +35,23 @@ impl Args {
             .headset
             .map(|name| headset(&name, Path::new(""), &console::monitor()))
             .transpose()?;
-        options.events_file = self.events;
+        (options.events_file, options.events_column) = (self.events, self.column);
+        if self.file.is_dir()
+            && self
+                .file
+                .extension()
+                .is_none_or(|extension| extension != "mff")
+        {
+            ensure!(
+                options.events_file.is_none(),
+                "--events belongs to one recording, but {} is a folder. Give the recording.",
+                self.file.display()
+            );
+            return show_folder(
+                &open_bids(&self.file, &options, &console::monitor())?,
+                self.json,
+            );
+        }
         let mut recording = Recording::open(&self.file, &options)?;
         if let Some(Err(error)) = options
             .headset
@@ -52,6 +71,51 @@ impl Args {
         }
         Ok(())
     }
+}
+
+/// A row for each recording, and the markers of all. No samples are read.
+fn show_folder(recordings: &[Recording], wants_json: bool) -> Result<()> {
+    if wants_json {
+        let entry = |recording: &Recording| {
+            let mut entry = as_json(recording, &vec![None; recording.channels.len()]);
+            entry["path"] = json!(recording.path.to_string_lossy());
+            entry
+        };
+        let all = json!({ "recordings": recordings.iter().map(entry).collect::<Value>() });
+        say!("{}", files::json(&all)?.trim_end());
+        return Ok(());
+    }
+    let header = [
+        "recording",
+        "format",
+        "rate (Hz)",
+        "length (s)",
+        "EEG channels",
+        "markers",
+    ];
+    let mut rows = vec![header.map(String::from).to_vec()];
+    rows.extend(recordings.iter().map(|recording| {
+        let eeg = recording
+            .channels
+            .iter()
+            .filter(|channel| channel.kind == Kind::Eeg);
+        vec![
+            recording
+                .path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
+            recording.format.to_string(),
+            recording.rate_hz.to_string(),
+            format!("{:.1}", recording.samples as f64 / recording.rate_hz),
+            eeg.count().to_string(),
+            (recording.events.len() + recording.unplaced.len()).to_string(),
+        ]
+    }));
+    console::table(&rows, 2);
+    print_markers(recordings);
+    Ok(())
 }
 
 /// A whole rate is written without a fraction.
@@ -100,6 +164,7 @@ fn as_json(recording: &Recording, statistics: &[Option<ChannelStatistics>]) -> V
         "channels": channels.collect::<Value>(),
         "events": events.collect::<Value>(),
         "boundaries": recording.boundaries,
+        "bad_spans": recording.bad_spans.iter().map(|span| json!({ "start": span.samples.start, "end": span.samples.end, "label": span.label })).collect::<Value>(),
         "warnings": recording.warnings,
     })
 }
@@ -128,7 +193,13 @@ fn print(recording: &Recording, statistics: &[Option<ChannelStatistics>]) {
         say!("This recording is simulated.");
     }
     if !recording.boundaries.is_empty() {
-        say!("{} or gaps", counted(recording.boundaries.len(), "pause"));
+        say!("Pauses, gaps and joins: {}", recording.boundaries.len());
+    }
+    if !recording.bad_spans.is_empty() {
+        say!(
+            "Marked as bad: {}",
+            counted(recording.bad_spans.len(), "span")
+        );
     }
 
     let header = [
@@ -156,8 +227,15 @@ fn print(recording: &Recording, statistics: &[Option<ChannelStatistics>]) {
     }
     say!("");
     console::table(&rows, 3);
+    print_markers(std::slice::from_ref(recording));
+}
 
-    let markers = tally(recording.events.iter().chain(&recording.unplaced));
+fn print_markers(recordings: &[Recording]) {
+    let markers = tally_by_value(
+        recordings
+            .iter()
+            .flat_map(|r| r.events.iter().chain(&r.unplaced)),
+    );
     if markers.is_empty() {
         return say!("\nNo markers.");
     }

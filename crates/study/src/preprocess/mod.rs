@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::event::{Event, Note, Stage, Warning};
 use crate::files;
 use crate::monitor::Monitor;
+use crate::repeats::Repeats;
 use crate::results::{self, Results, Written};
 use crate::study::Study;
 
@@ -47,15 +48,11 @@ impl Study {
         monitor.check()?;
 
         let (mut made, mut reused) = (Preprocessed::default(), 0);
+        let mut warnings = Repeats::default();
         for (subject, outcome) in self.subjects.iter().zip(outcomes) {
             match outcome {
                 Ok(subject::Outcome { pool, was_current }) => {
-                    for warning in &pool.quality.warnings {
-                        monitor.warn(Warning::Quality {
-                            subject: subject.id.clone(),
-                            warning: warning.clone(),
-                        });
-                    }
+                    gather_warnings(&subject.id, &pool, &mut warnings);
                     reused += usize::from(was_current);
                     made.pools.push(pool);
                     made.paths.push(subject.pool_path(out));
@@ -66,6 +63,7 @@ impl Study {
                 }
             }
         }
+        warnings.send(monitor);
         if reused > 0 {
             monitor.send(Event::Note(Note::PoolsReused(reused)));
         }
@@ -93,5 +91,21 @@ impl Study {
             evaluated: None,
         };
         results::write(out, results, monitor)
+    }
+}
+
+fn gather_warnings(subject: &str, pool: &Pool, warnings: &mut Repeats) {
+    for warning in &pool.quality.warnings {
+        let text = warning.to_string();
+        let of_recording = pool.provenance.inputs.iter().find_map(|input| {
+            let message = text.strip_prefix(&input.file)?.strip_prefix(": ")?;
+            Some((format!("{subject}: {}", input.file), message))
+        });
+        let (place, message) = of_recording.unwrap_or((subject.into(), &text));
+        let warning = Warning::Quality {
+            subject: subject.into(),
+            warning: warning.clone(),
+        };
+        warnings.add(place, message, warning);
     }
 }

@@ -32,6 +32,8 @@ pub(crate) struct Events {
     pub nontarget: Vec<Marker>,
     #[serde(alias = "unlabelled", deserialize_with = "list")]
     pub unlabeled: Vec<Marker>,
+    #[serde(deserialize_with = "list")]
+    pub ignore: Vec<Marker>,
     pub column: Option<String>,
     #[serde(deserialize_with = "list")]
     pub item: Vec<String>,

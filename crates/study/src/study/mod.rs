@@ -7,7 +7,7 @@ mod survey;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use oddball_ingest::{Headset, OpenOptions, bids, text};
+use oddball_ingest::{Headset, OpenOptions, Recording, bids, text};
 use oddball_learn::{Protocol, Settings};
 use oddball_preprocess::{FeatureSettings, Marker, Markers, Plan};
 use serde::{Deserialize, Serialize};
@@ -163,6 +163,24 @@ fn name_of(own: Option<&Marker>, folder: &Path) -> String {
         .unwrap_or_else(|| "study".into())
 }
 
+/// Opens the recordings of all subjects and tasks of a BIDS-EEG folder. The monitor gets their
+/// warnings, and one for each recording that cannot be opened.
+pub fn open_bids(
+    folder: &Path,
+    options: &OpenOptions,
+    monitor: &Monitor,
+) -> Result<Vec<Recording>> {
+    let paths = bids::recordings(folder);
+    ensure!(
+        !paths.is_empty(),
+        "{}: it is a folder with no BIDS-EEG recording, such as sub-01/eeg/sub-01_task-oddball_eeg.edf. Give a recording, or the root of a BIDS data set.",
+        folder.display()
+    );
+    let survey = Survey::of(&paths, options, monitor)?;
+    survey.pass_on_warnings(monitor);
+    Ok(survey.recordings)
+}
+
 /// A built-in headset, or a headset file relative to `folder`.
 pub fn headset(name: &str, folder: &Path, monitor: &Monitor) -> Result<Headset> {
     if let Some(headset) = Headset::builtin(name) {
@@ -270,12 +288,23 @@ impl Overrides {
         let lacks_markers =
             is_bare_folder && file.events.target.is_empty() && file.events.nontarget.is_empty();
         if file.bids.is_some() && (chosen.is_none() || lacks_markers) {
-            let survey = Survey::of(
-                &from_bids.values().flatten().cloned().collect::<Vec<_>>(),
-                chosen.as_ref(),
-                monitor,
-            )?;
-            chosen = Some(survey.headset()?);
+            let mut options = OpenOptions::default();
+            options.headset.clone_from(&chosen);
+            let own_tables = file
+                .subjects
+                .iter()
+                .filter_map(|entry| entry.events.as_ref());
+            options.events_column = std::iter::once(&file.events)
+                .chain(own_tables)
+                .find_map(|events| events.column.clone());
+            let paths: Vec<PathBuf> = from_bids.values().flatten().cloned().collect();
+            let survey = Survey::of(&paths, &options, monitor)?;
+            let headset = survey.headset()?;
+            let left_out = survey.left_out(&headset);
+            if chosen.is_none() && !left_out.is_empty() {
+                monitor.send(Event::Note(Note::ChannelsLeftOut(left_out)));
+            }
+            chosen = Some(headset);
             if lacks_markers {
                 (file.events.target, file.events.nontarget) = self_named_classes(&survey, monitor)?;
             }
@@ -371,6 +400,11 @@ fn subject(
     };
     markers.item = own_or_shared(&own.item, &shared.item);
     markers.choice = own_or_shared(&own.choice, &shared.choice);
+    markers.ignore = [
+        shared.ignore.as_slice(),
+        entry.events.as_ref().map_or(&[], |own| &own.ignore),
+    ]
+    .concat();
     let mut plan = Plan::new(headset.clone(), markers);
     plan.settings = file.preprocess.clone();
     plan.responses = entry.responses.clone().or_else(|| file.responses.clone());

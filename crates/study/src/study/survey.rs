@@ -1,10 +1,11 @@
 //! What a set of recordings says of itself: its headset, its subjects and its markers.
 
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use oddball_ingest::{Headset, Kind, OpenOptions, Recording, canonical_name};
-use oddball_preprocess::{Marker, tally};
+use oddball_preprocess::{Marker, tally_by_value};
 use rayon::prelude::*;
 use regex_lite::Regex;
 
@@ -12,6 +13,7 @@ use super::recordings::is_side_file;
 use crate::error::{Result, ensure, invalid};
 use crate::event::Warning;
 use crate::monitor::Monitor;
+use crate::repeats::Repeats;
 
 pub(crate) struct Survey {
     pub recordings: Vec<Recording>,
@@ -20,9 +22,7 @@ pub(crate) struct Survey {
 
 impl Survey {
     /// Opens the files. One that is no recording is left out with a warning, unless all are.
-    pub fn of(paths: &[PathBuf], headset: Option<&Headset>, monitor: &Monitor) -> Result<Self> {
-        let mut options = OpenOptions::default();
-        options.headset = headset.cloned();
+    pub fn of(paths: &[PathBuf], options: &OpenOptions, monitor: &Monitor) -> Result<Self> {
         let all_side_files = paths.iter().all(|path| is_side_file(path));
         let candidates = paths
             .par_iter()
@@ -30,7 +30,7 @@ impl Survey {
         let opened: Vec<Result<Recording>> = candidates
             .map(|path| {
                 monitor.check()?;
-                let recording = Recording::open(path, &options)?;
+                let recording = Recording::open(path, options)?;
                 ensure!(
                     recording.samples > 0,
                     "{}: it holds no EEG. Give the recording that it belongs to.",
@@ -52,8 +52,28 @@ impl Survey {
         ensure!(has_recording, "there are no recordings. Name some files.");
         Ok(Self {
             recordings,
-            given: headset.cloned(),
+            given: options.headset.clone(),
         })
+    }
+
+    /// Sends what the readers had to assume, each warning once.
+    pub fn pass_on_warnings(&self, monitor: &Monitor) {
+        let mut warnings = Repeats::default();
+        for Recording {
+            path,
+            warnings: own,
+            ..
+        } in &self.recordings
+        {
+            for message in own {
+                let warning = Warning::Recording {
+                    path: path.clone(),
+                    message: message.clone(),
+                };
+                warnings.add(path.display().to_string(), message, warning);
+            }
+        }
+        warnings.send(monitor);
     }
 
     /// The headset that was given, or the built-in one that made every recording, or else one named
@@ -78,16 +98,15 @@ impl Survey {
             .iter()
             .filter(|channel| channel.kind == Kind::Eeg)
         {
-            let name = std::slice::from_ref(&channel.name);
+            // BioSemi's pin C3 is found only in a list that is evidently of pins, such as the one so far.
+            let is_in = |recording: &Recording| {
+                let name = std::slice::from_ref(&channel.name);
+                recording.pick(name).is_ok() || recording.pick(&[&channels, name].concat()).is_ok()
+            };
             let is_new = !channels
                 .iter()
                 .any(|known| canonical_name(known) == canonical_name(&channel.name));
-            if is_new
-                && self
-                    .recordings
-                    .iter()
-                    .all(|recording| recording.pick(name).is_ok())
-            {
+            if is_new && self.recordings.iter().all(is_in) {
                 channels.push(channel.name.clone());
             }
         }
@@ -100,13 +119,49 @@ impl Survey {
         Ok(Headset::new("custom", channels))
     }
 
+    /// The channels that a headset does not use, as a phrase for each reason: `VEOG, HEOG (EOG)`.
+    pub fn left_out(&self, headset: &Headset) -> Vec<String> {
+        let is_found = self.given.is_none() && Headset::builtin(&headset.name).is_none();
+        let mut groups: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        let mut seen = HashSet::new();
+        for recording in &self.recordings {
+            let Ok(picks) = recording.pick(&headset.channels) else {
+                continue;
+            };
+            let others = recording
+                .channels
+                .iter()
+                .enumerate()
+                .filter(|(at, _)| !picks.contains(at));
+            for (_, channel) in others.filter(|(_, c)| !c.name.is_empty() && seen.insert(&c.name)) {
+                let reason = match channel.kind {
+                    Kind::Trigger | Kind::Quality => continue,
+                    Kind::Eeg if is_found => {
+                        "EEG that is missing, doubled or unreadable in some recording"
+                    }
+                    Kind::Eeg => "EEG that the headset does not list",
+                    Kind::Eog => "EOG",
+                    Kind::Ecg => "ECG",
+                    Kind::Emg => "EMG",
+                    _ if channel.is_voltage() => "not known to be EEG",
+                    _ => "not known to be a voltage",
+                };
+                groups.entry(reason).or_default().push(&channel.name);
+            }
+        }
+        groups
+            .iter()
+            .map(|(reason, names)| format!("{} ({reason})", names.join(", ")))
+            .collect()
+    }
+
     /// Each marker with its count over all recordings, the most frequent first.
     pub fn markers(&self) -> Vec<(Marker, usize)> {
-        tally(
-            self.recordings
-                .iter()
-                .flat_map(|recording| &recording.events),
-        )
+        let events = self
+            .recordings
+            .iter()
+            .flat_map(|recording| &recording.events);
+        tally_by_value(events.filter(|event| !event.marks_break()))
     }
 
     /// The target and the non-target marker, if just one of each is called so.
