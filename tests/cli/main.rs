@@ -4,6 +4,7 @@ mod calibrate;
 mod common;
 mod evaluation;
 mod items;
+mod reading;
 mod real_data;
 mod report;
 mod reruns;
