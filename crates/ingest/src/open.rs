@@ -9,8 +9,11 @@ use crate::types::foreign::{EXPORT, refuse_foreign};
 use crate::vendors::{abm, reference};
 use crate::{Arrays, Error, OpenOptions, Recording, Result, bids, events, text};
 
-/// Formats that MNE reads and that are text, or begin with it: Persyst, Curry, Nicolet and Nihon Kohden.
-const OTHER_EXTENSIONS: [&str; 7] = ["lay", "dap", "dpa", "dpo", "rs3", "head", "21e"];
+/// Formats that MNE reads and that are text, or begin with it: Persyst, Curry, Nicolet, Nihon Kohden,
+/// Neuroscan and Neuroelectrics.
+const OTHER_EXTENSIONS: [&str; 9] = [
+    "lay", "dap", "dpa", "dpo", "rs3", "head", "21e", "cnt", "nedf",
+];
 
 impl Recording {
     /// Reads the header and the events, from the file and from its side files.
@@ -91,7 +94,11 @@ fn refuse_all_but_tables(path: &Path, head: &[u8]) -> Result<()> {
             "it does not begin with a whole EDF or BDF header",
             "It is cut off, damaged or no recording; copy or export it again.",
         )
-    } else if start.is_empty() || OTHER_EXTENSIONS.contains(&extension.as_str()) {
+    } else if start.is_empty()
+        || OTHER_EXTENSIONS.contains(&extension.as_str())
+        || start.starts_with("BCI2000V")
+        || start.starts_with("HeaderLen=")
+    {
         (
             "it is not a recording in a format that oddball reads",
             EXPORT,

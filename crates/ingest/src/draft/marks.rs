@@ -1,6 +1,7 @@
-//! Turns the events that mark joins and bad spans into a recording's boundaries and spans.
+//! What a recording says of its own signal: joins, bad spans and interpolated samples.
 
 use super::Draft;
+use super::trigger::Levels;
 use crate::types::mark::Mark;
 use crate::{BadSpan, Event};
 
@@ -15,6 +16,20 @@ impl Draft {
             }
             _ => event.onset_s,
         }
+    }
+
+    /// Notes the samples that a program made up, which are those whose `flags` are not 0.
+    pub fn note_interpolated(&mut self, program: &str, flags: &Levels) {
+        let flagged = flags.runs().filter(|(_, flag)| *flag != 0);
+        let filled: Vec<_> = flagged.map(|(run, _)| run).collect();
+        if !filled.is_empty() {
+            let count: usize = filled.iter().map(|run| run.len()).sum();
+            self.warn(format!(
+                "{program} interpolated {count} of {} samples, lost in transmission",
+                flags.len()
+            ));
+        }
+        self.recording.interpolated = filled;
     }
 
     /// Notes the joins and bad spans that the present events mark. They stay if the events are replaced.

@@ -112,7 +112,7 @@ impl Meaning {
             .iter()
             .enumerate()
             .filter(|(_, name)| !name.is_empty());
-        event.cells = named
+        event.cells.0 = named
             .map(|(column, name)| (name.clone(), cell(row, Some(column)).unwrap_or_default()))
             .collect();
         event
@@ -286,7 +286,7 @@ fn counts_stored_time(
             .recording
             .boundaries
             .iter()
-            .any(|b| measured.binary_search(b).is_err());
+            .any(|b| *b > 0 && measured.binary_search(b).is_err());
         if unmeasured && !counted {
             draft.warn(format!("it was paused for an unknown time, so the onsets of {name} are right only if they leave the pauses out"));
         }

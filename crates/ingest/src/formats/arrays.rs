@@ -126,14 +126,14 @@ pub(crate) fn open(arrays: Arrays, options: &OpenOptions) -> Result<Draft> {
         events,
         bad_channels,
         mut channels,
-        mut samples,
+        samples,
     } = arrays;
     channels
         .iter_mut()
         .for_each(|channel| channel.rate_hz = rate_hz);
     let mut warnings = Vec::new();
     classify::channels(&mut channels, options, false, &mut warnings);
-    // The samples become the source once the bad spans are known.
+    // The samples become the source once the triggers are read from them.
     let mut draft = Draft::new(
         &path,
         Format::Arrays,
@@ -180,17 +180,6 @@ pub(crate) fn open(arrays: Arrays, options: &OpenOptions) -> Result<Draft> {
         }
     }
     trigger::drop_repeating_annotations(annotations, &mut draft);
-
-    // MNE fills a stretch that was not acquired with NaN, and marks it as bad.
-    draft.follow_marks();
-    for span in &draft.recording.bad_spans {
-        let values = samples
-            .iter_mut()
-            .flat_map(|channel| &mut channel[span.samples.clone()]);
-        values
-            .filter(|value| !value.is_finite())
-            .for_each(|value| *value = 0.0);
-    }
     draft.recording.source = std::sync::Arc::new(Data { path, samples });
     Ok(draft)
 }

@@ -25,14 +25,24 @@ pub struct Event {
     pub key: Option<String>,
     /// The stimulus as the events file names it, relative to [`Recording::stimulus_dir`](crate::Recording::stimulus_dir).
     pub stim_file: Option<PathBuf>,
-    /// The cells of its row in the events file, each with the name of its column.
-    pub(crate) cells: Vec<(Arc<str>, String)>,
+    pub(crate) cells: RowCells,
     /// On the first of several events that shared a cell, the text of the whole cell.
     pub(crate) shared_cell: Option<String>,
     /// Shorter names that mean this event, kept only where they mean nothing else in its recording.
     pub(crate) short_names: Vec<String>,
     /// Set where the recording has another label that differs only in letter case.
     pub(crate) case_matters: bool,
+}
+
+/// The cells of an event's row in its events file, each with the name of its column.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct RowCells(pub Vec<(Arc<str>, String)>);
+
+/// Two events are the same however their files spell them, so the cells never tell them apart.
+impl PartialEq for RowCells {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Event {
@@ -46,7 +56,7 @@ impl Event {
             value: None,
             key: None,
             stim_file: None,
-            cells: Vec::new(),
+            cells: RowCells::default(),
             shared_cell: None,
             short_names: Vec::new(),
             case_matters: false,
@@ -68,14 +78,14 @@ impl Event {
 
     /// The name and the cell of each column of its events file, in the file's order.
     pub fn columns(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.cells.iter().map(|(name, cell)| (&**name, &**cell))
+        self.cells.0.iter().map(|(name, cell)| (&**name, &**cell))
     }
 
     /// Gives the event a cell in a column, as if an events file had it.
     pub fn set_column(&mut self, name: &str, cell: impl Into<String>) {
-        match self.cells.iter_mut().find(|(own, _)| **own == *name) {
+        match self.cells.0.iter_mut().find(|(own, _)| **own == *name) {
             Some((_, own)) => *own = cell.into(),
-            None => self.cells.push((name.into(), cell.into())),
+            None => self.cells.0.push((name.into(), cell.into())),
         }
     }
 

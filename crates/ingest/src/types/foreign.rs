@@ -5,8 +5,8 @@ use std::path::Path;
 use super::file::name_of;
 use crate::{Error, Result};
 
-pub(crate) const EXPORT: &str = "If MNE reads it, use the Python package: `pip install oddball-eeg`, then \
-    `oddball_eeg.preprocess(raw)` on any mne.io.Raw. Otherwise export it as EDF, BDF, BrainVision or CSV.";
+pub(crate) const EXPORT: &str = "If MNE reads it, use the Python package oddball-eeg, whose \
+    `oddball_eeg.preprocess` takes any mne.io.Raw. Otherwise export it as EDF, BDF, BrainVision or CSV.";
 const UNPACK: &str = "Unpack it, or save its table as CSV.";
 
 /// Formats that people may try: their first bytes, what they are, and what to do.

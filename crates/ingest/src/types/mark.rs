@@ -44,6 +44,7 @@ impl Mark {
         if is_join(&key)
             || text == "EDGE"
             || text.starts_with("EDGE_")
+            || text.starts_with("EDGE ")
             || (key == "stimulus" && is_join(&squashed(description)))
         {
             return Some(Self::Join);

@@ -1,6 +1,9 @@
 //! Reading the samples of a recording, a block at a time.
 
+use std::borrow::Cow;
+
 use super::block::Missing;
+use super::error::excerpt;
 use crate::{Block, Error, Recording, Result};
 
 /// Unfiltered figures of one channel, at its own rate.
@@ -46,10 +49,11 @@ impl Moments {
 impl Recording {
     /// Passes the picked channels to `each` in consecutive blocks, from sample 0 to the end.
     ///
-    /// Blocks may span boundaries. Memory use does not grow with the file.
+    /// Blocks may span boundaries. Memory use does not grow with the file. A sample that is missing
+    /// within one of the [`Recording::bad_spans`] reads as 0.
     ///
     /// # Errors
-    /// If a pick is not a voltage at the EEG's rate, or one of its samples is missing or not
+    /// If a pick is not a voltage at the EEG's rate, or any other of its samples is missing or not
     /// finite. Earlier blocks have been passed on by then.
     pub fn stream(&self, picks: &[usize], mut each: impl FnMut(&Block)) -> Result<()> {
         picks
@@ -62,7 +66,47 @@ impl Recording {
                 "List at least one channel.",
             ));
         }
-        self.decode(picks, Missing::Refuse, &mut each)
+        if self.bad_spans.is_empty() {
+            return self.decode(picks, Missing::Refuse, &mut each);
+        }
+        let mut outcome = Ok(());
+        self.decode(picks, Missing::PassOn, &mut |block| {
+            if outcome.is_ok() {
+                outcome = self.fill_bad_spans(block, picks).map(|block| each(&block));
+            }
+        })?;
+        outcome
+    }
+
+    /// MNE fills a stretch that was not acquired with NaN, and marks it as bad.
+    fn fill_bad_spans<'a>(&self, block: &'a Block, picks: &[usize]) -> Result<Cow<'a, Block>> {
+        let mut values = (0..picks.len()).flat_map(|pick| block.channel(pick));
+        if values.all(|value| value.is_finite()) {
+            return Ok(Cow::Borrowed(block));
+        }
+        let mut is_bad = vec![false; block.len()];
+        for span in &self.bad_spans {
+            let [from, to] = [span.samples.start, span.samples.end]
+                .map(|sample| sample.saturating_sub(block.start).min(block.len()));
+            is_bad[from..to].fill(true);
+        }
+        let mut filled = block.clone();
+        for (pick, &channel) in picks.iter().enumerate() {
+            let values = filled.room(pick)[..block.len()].iter_mut().enumerate();
+            for (at, value) in values.filter(|(_, value)| !value.is_finite()) {
+                if !is_bad[at] && !self.channels[channel].implicit {
+                    let cause = format!(
+                        "sample {} of the channel {} is not a finite number",
+                        block.start + at,
+                        excerpt(&self.channels[channel].label)
+                    );
+                    let remedy = "Leave the channel out, or mark that stretch as bad.";
+                    return Err(Error::new(&self.path, cause, remedy));
+                }
+                *value = 0.0;
+            }
+        }
+        Ok(Cow::Owned(filled))
     }
 
     /// The whole of each picked channel, in microvolts.

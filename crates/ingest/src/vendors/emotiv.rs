@@ -198,20 +198,7 @@ impl Tracks {
         self.add_markers(wiring, draft);
         self.rate_contact(draft);
         draft.indexed_markers = self.indexed;
-        let filled: Vec<_> = self
-            .interpolated
-            .runs()
-            .filter(|(_, flag)| *flag != 0)
-            .map(|(run, _)| run)
-            .collect();
-        if !filled.is_empty() {
-            let count: usize = filled.iter().map(|run| run.len()).sum();
-            draft.warn(format!(
-                "Emotiv's software interpolated {count} of {} samples, lost in transmission",
-                self.samples
-            ));
-        }
-        draft.recording.interpolated = filled;
+        draft.note_interpolated("Emotiv's software", &self.interpolated);
     }
 
     fn add_markers(&self, wiring: Wiring, draft: &mut Draft) {

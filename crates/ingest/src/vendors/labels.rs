@@ -39,17 +39,44 @@ pub(super) fn is_trigger(label: &str) -> bool {
 
 /// Whether a label names a signal that is no voltage, whatever unit it claims.
 pub(super) fn is_sensor(label: &str) -> bool {
-    const STARTS: [&str; 31] = [
-        "unnamed", "time", "acc", "gyr", "mag", "batt", "counter", "sample", "index", "packet",
-        "gsr", "eda", "resp", "plet", "temp", "spo2", "ppg", "valid", "digital", "analog",
-        "notused", "epoch", "event", "marker", "delta", "theta", "alpha", "beta", "gamma", "hsi",
+    const STARTS: [&str; 29] = [
+        "unnamed",
+        "time",
+        "acc",
+        "gyr",
+        "mag",
+        "batt",
+        "counter",
+        "sampl",
+        "index",
+        "packet",
+        "gsr",
+        "eda",
+        "resp",
+        "plet",
+        "temp",
+        "spo2",
+        "ppg",
+        "valid",
+        "digital",
+        "analog",
+        "notused",
+        "epoch",
+        "event",
+        "marker",
+        "hsi",
         "headband",
+        "attention",
+        "meditation",
+        "heartrate",
     ];
+    const BANDS: [&str; 5] = ["delta", "theta", "alpha", "beta", "gamma"];
     let key = squashed(label);
     let is_named_so = STARTS.iter().any(|start| key.starts_with(start))
         && !key.starts_with("temporal")
         && !key.starts_with("temporo");
     is_named_so
+        || BANDS.iter().any(|band| key.contains(band))
         || is_counter(label)
         || abm::is_auxiliary(&key)
         || matches!(stem(&key), "other" | "din" | "dio" | "bat" | "dt")

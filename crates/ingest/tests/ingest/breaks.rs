@@ -3,7 +3,7 @@
 use oddball_ingest::Recording;
 
 use crate::support::edf::{Edf, ramp, signal};
-use crate::support::{Folder, assert_warns, events};
+use crate::support::{Folder, assert_refused, assert_warns, events};
 
 /// Four seconds at 10 Hz with one marker from 2 s to 2.5 s, in each way that a marker can come.
 fn marked(label: &str) -> Vec<Recording> {
@@ -23,7 +23,12 @@ fn marked(label: &str) -> Vec<Recording> {
     );
     // An events file replaces the recording's own events, but not what they say of the signal.
     folder.write("d_events.csv", "onset,label\n1,target");
+    let held = |at| if (20..25).contains(&at) { label } else { "" };
+    let rows: String = (0..40)
+        .map(|at| format!("1.5,2.5,{}\n", held(at)))
+        .collect();
     vec![
+        folder.open("e.csv", format!("Sample rate: 10\nCz,Pz,Marker\n{rows}")),
         folder.open("a.edf", &annotated),
         folder.open("b.vhdr", header),
         folder.open("c.edf", ramp(4).bytes()),
@@ -91,6 +96,35 @@ fn a_bad_span_may_begin_before_the_recording_and_end_after_it() {
             .collect::<Vec<_>>(),
         [0..10, 35..40]
     );
+}
+
+#[test]
+fn a_file_may_lack_samples_only_in_a_bad_span() {
+    let read = |duration_s: f64| {
+        let folder = Folder::new();
+        let value = |at| {
+            if (2040..2060).contains(&at) {
+                "NaN"
+            } else {
+                "1.5"
+            }
+        };
+        let rows: String = (0..3000).map(|at| format!("{},2.5\n", value(at))).collect();
+        folder.write(
+            "a_events.csv",
+            format!("onset,duration,label\n204,{duration_s},BAD_ACQ_SKIP"),
+        );
+        folder
+            .open("a.csv", format!("Sample rate: 10\nCz,Pz\n{rows}"))
+            .read(&[0, 1])
+    };
+    let channels = read(2.0).unwrap();
+    assert_eq!(
+        [2039, 2040, 2059, 2060].map(|at| channels[0][at]),
+        [1.5, 0.0, 0.0, 1.5]
+    );
+    assert_eq!(channels[1], [2.5; 3000]);
+    assert_refused(read(1.0), "sample 2050 of the channel Cz");
 }
 
 #[test]

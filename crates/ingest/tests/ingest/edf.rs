@@ -175,7 +175,7 @@ fn a_channel_without_a_gain_spoils_only_itself() {
     let folder = Folder::new();
     let recording = folder.open("a.edf", Edf::new(1, signals).bytes());
     assert_eq!(channel(&recording, "Cz"), [1.0]);
-    assert_warns(&recording, "Pz cannot be read");
+    assert_warns(&recording, "Pz, Oz cannot be read");
     assert_refused(recording.pick(&names(&["Oz"])), "gain is unknown");
 }
 
@@ -202,7 +202,7 @@ fn other_files_are_told_from_their_content() {
             b"Notes on the session.\nAll went well.\n",
             "no rows of numbers",
         ),
-        ("a.bin", b"\x01\0\0\0\x02\0\0\0\x07", "not an EDF"),
+        ("a.bin", b"\x01\0\0\0\x02\0\0\0\x07", "oddball-eeg"),
         ("a.ebs", b"EBS\x94\n", ".Signals.Raw.edf"),
         ("a.Ref_Raw.csv", b"Epoch,POz\n1,2\n", ".Signals.Raw.edf"),
         ("a.eeg", b"\0\0\0\0", "a.vhdr"),

@@ -52,7 +52,7 @@ fn unclear_tables_are_refused() {
         ("sample,label\n0.5,a\n", "line 2: the sample 0.5"),
         ("onset,label\n1,5,a\n", "line 2: the row has 3 cells"),
         ("onset\tlabel\n1,500\ta\n", "ambiguous"),
-        ("onset,label\n1,\"a\n2,b\n", "never closed"),
+        ("onset,label,word\n1,\"a\n", "never closed"),
         ("timestamp,label\n1700000000.5,a\n", "its times are dates"),
     ];
     for (table, words) in tables {

@@ -16,6 +16,7 @@ mod every_format;
 mod headsets;
 mod mutations;
 mod real_files;
+mod recorders;
 mod saved_text;
 mod support;
 mod triggers;

@@ -58,7 +58,7 @@ pub(super) fn channels(
         .is_some_and(|headset| headset.unit.is_some());
     let is_voltage = |label: &str| {
         electrode(label).is_some()
-            || ["eeg", "exg", "aux"]
+            || ["eeg", "exg", "aux", "rightaux"]
                 .iter()
                 .any(|start| squashed(label).starts_with(start))
     };

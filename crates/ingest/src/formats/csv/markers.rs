@@ -1,5 +1,7 @@
 //! The marker column of a CSV recording, which may hold codes or text.
 
+use std::ops::Range;
+
 use super::layout::Layout;
 use super::rows::Row;
 use super::{is_blank, may_hold_markers};
@@ -17,9 +19,8 @@ pub(super) struct Markers {
     /// The markers that have such a time: each with its row, and with that time as its onset.
     dated: Vec<(usize, Event)>,
     codes: Levels,
-    texts: Vec<(usize, String)>,
-    /// The last row's text. One that is held over several rows is one event.
-    held: String,
+    /// Each text with its rows. One that is held over several rows is one event, which lasts as long.
+    texts: Vec<(Range<usize>, String)>,
 }
 
 impl Markers {
@@ -75,7 +76,6 @@ impl Markers {
             dated: Vec::new(),
             codes: Levels::default(),
             texts: Vec::new(),
-            held: String::new(),
         }))
     }
 
@@ -114,11 +114,12 @@ impl Markers {
                 .ok()
                 .filter(|code| code.fract() == 0.0)
         };
-        if code.is_some() {
-            self.held.clear();
-        } else if cell != self.held && self.texts.len() <= MAX_EVENTS {
-            self.texts.push((self.codes.len(), cell.to_owned()));
-            cell.clone_into(&mut self.held);
+        if code.is_none() && self.texts.len() <= MAX_EVENTS {
+            let sample = self.codes.len();
+            match self.texts.last_mut() {
+                Some((rows, held)) if rows.end == sample && held == cell => rows.end += 1,
+                _ => self.texts.push((sample..sample + 1, cell.to_owned())),
+            }
         }
         self.codes.push(code.unwrap_or(0.0) as i64, 1);
     }
@@ -141,7 +142,14 @@ impl Markers {
         }
         trigger::add_events(&label, &self.codes, None, Signalling::Codes, wiring, draft);
         let last = draft.recording.samples - 1;
-        for (sample, text) in self.texts.into_iter().chain(alone) {
+        for (rows, text) in self.texts {
+            let mut event = Event::new(rows.start, draft.timeline.time_of(rows.start), text);
+            if rows.len() > 1 {
+                event.duration_s = draft.timeline.time_of(rows.end) - event.onset_s;
+            }
+            draft.add(event, true);
+        }
+        for (sample, text) in alone {
             draft.add_at_sample(sample.min(last), text);
         }
         for (sample, event) in self.dated {

@@ -18,11 +18,12 @@ use crate::types::datetime;
 use crate::types::error::list;
 use crate::types::format::Vendor;
 use crate::types::names::squashed;
+use crate::vendors::recorders::{Recorder, Validity};
 use crate::vendors::{classify, emotiv};
 use crate::{Channel, Error, Format, Kind, OpenOptions, Result, text};
 use layout::Layout;
 use markers::Markers;
-use rows::MarkerRows;
+use rows::OtherRows;
 
 pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
     let headset = options.headset.as_ref();
@@ -73,6 +74,7 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
     });
     let mut clock = Clock::new(stated_hz).in_unit(unit_s);
     let mut counter = Counter::among(&channels, 0.0);
+    let mut validity = Validity::among(&layout.columns);
     let mut values = vec![0.0; tracked.len()];
     let mut data = layout.data.clone();
     // For each voltage, the first line where it has no number.
@@ -80,13 +82,17 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
         .filter(|&c| channels[c].is_voltage())
         .map(|c| (c, None))
         .collect();
-    data.marker_rows = markers.as_ref().map(|markers| MarkerRows {
-        marker_column: markers.column,
+    data.other_rows = OtherRows {
+        marker_column: markers.as_ref().map(|markers| markers.column),
+        of_sensors: layout.recorder.is_some_and(Recorder::interleaves_sensors),
         voltage_columns: holes.iter().map(|(column, _)| *column).collect(),
-    });
+    };
     let extent = data.scan(&mut |row| {
         if let Some(counter) = &mut counter {
             counter.push(row.parse(counter.channel).unwrap_or(f64::NAN));
+        }
+        if let Some(validity) = &mut validity {
+            validity.push(row.parse(validity.column).ok());
         }
         for (column, line) in holes.iter_mut().filter(|(_, line)| line.is_none()) {
             *line = (!row.has_number(*column)).then_some(row.line);
@@ -125,7 +131,7 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
         .collect();
     if !holes.is_empty() {
         warnings.push(format!(
-            "there are cells with no number in {}, so those channels cannot be used",
+            "there are cells with no number in {}, so those channels cannot be used unless those samples are marked as bad",
             list(holes)
         ));
     }
@@ -155,6 +161,9 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
         .for_each(|channel| channel.rate_hz = rate_hz);
     if let Some(counter) = counter {
         counter.finish(&mut draft);
+    }
+    if let Some(validity) = validity {
+        validity.finish(&mut draft);
     }
     if let Some(tracks) = tracks {
         tracks.finish(Wiring::of(options), &mut draft);

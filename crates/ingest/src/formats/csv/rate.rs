@@ -29,9 +29,9 @@ pub(super) fn settle(
         draft.warn(format!("it states a rate of {stated_hz} Hz, which is used instead of the headset's {headset_hz} Hz"));
     }
     let fixed = layout.recorder.and_then(Recorder::fixed_rate_hz);
-    let rate_hz = match (layout.rate_hz, headset_hz, &reading) {
+    let rate_hz = match (layout.rate_hz, headset_hz, &reading, fixed) {
         (Some(stated_hz), ..) => stated_hz,
-        (_, Some(headset_hz), Some(reading)) if !reading.agrees_with(headset_hz) => {
+        (_, Some(headset_hz), Some(reading), _) if !reading.agrees_with(headset_hz) => {
             let measured_hz = reading.measured_hz;
             let cause = format!(
                 "the column {column} gives a rate of {measured_hz:.2} Hz, but the headset has rate_hz = {headset_hz}"
@@ -42,8 +42,8 @@ pub(super) fn settle(
                 "Correct rate_hz or, if the timestamps are wrong, set time_column = \"none\" under [csv].",
             ));
         }
-        (_, Some(headset_hz), _) => headset_hz,
-        (_, _, Some(reading)) => {
+        (_, Some(headset_hz), ..) => headset_hz,
+        (_, _, Some(reading), _) => {
             let rate_hz = nominal_hz(reading.measured_hz, reading.uncertainty);
             let unit = match reading.unit_s {
                 1.0 => "seconds",
@@ -57,8 +57,7 @@ pub(super) fn settle(
             ));
             rate_hz
         }
-        _ if fixed.is_some() => {
-            let (rate_hz, device) = fixed.unwrap_or_default();
+        (.., Some((rate_hz, device))) => {
             draft.warn(format!(
                 "no rate is stated, so {rate_hz} Hz is assumed: its columns are those of {device}. Set rate_hz in a headset file to confirm or change that"
             ));

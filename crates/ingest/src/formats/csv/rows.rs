@@ -26,8 +26,7 @@ pub(crate) struct Data {
     pub opening_cells: Option<usize>,
     /// Cells at the start of each row that belong to none of the columns.
     pub skipped_columns: usize,
-    /// Set where a marker may have a row of its own.
-    pub marker_rows: Option<MarkerRows>,
+    pub other_rows: OtherRows,
     pub decimals: Decimals,
     /// A factor for each column, if there are any.
     pub gains: Vec<f64>,
@@ -35,10 +34,13 @@ pub(crate) struct Data {
     pub samples: Option<usize>,
 }
 
-/// Mind Monitor gives a marker a row with its time and its text, and no sample.
-#[derive(Debug, Clone)]
-pub(crate) struct MarkerRows {
-    pub marker_column: usize,
+/// How to tell the rows that are no samples.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct OtherRows {
+    /// Mind Monitor gives a marker a row with its time and its text, and no sample.
+    pub marker_column: Option<usize>,
+    /// Whether any row without a voltage belongs to another sensor, as in Muse Direct's tables.
+    pub of_sensors: bool,
     pub voltage_columns: Vec<usize>,
 }
 
@@ -97,17 +99,17 @@ impl Row<'_> {
     }
 }
 
-impl MarkerRows {
-    fn marker_alone<'a>(&self, cells: &'a [Cow<str>]) -> Option<&'a str> {
+impl OtherRows {
+    fn marker<'a>(&self, cells: &'a [Cow<str>]) -> Option<&'a str> {
+        let cell: &str = cells.get(self.marker_column?)?;
         // A sample whose values were lost keeps its code, often 0, and must not pass for a marker's row.
-        let marker = cells
-            .get(self.marker_column)
-            .filter(|cell| !is_blank(cell) && !Decimals::is_number(cell))?;
-        let has_no_sample = self
-            .voltage_columns
-            .iter()
-            .all(|&column| cells.get(column).is_none_or(|cell| cell.is_empty()));
-        has_no_sample.then_some(marker)
+        (!is_blank(cell) && (self.of_sensors || !Decimals::is_number(cell))).then_some(cell)
+    }
+
+    fn includes(&self, cells: &[Cow<str>]) -> bool {
+        let is_empty = |&column: &usize| cells.get(column).is_none_or(|cell| cell.is_empty());
+        self.voltage_columns.iter().all(is_empty)
+            && (self.of_sensors || self.marker(cells).is_some())
     }
 }
 
@@ -165,12 +167,10 @@ impl Data {
                 return Err(Error::new(&self.path, cause, remedy).at_line(lines.number));
             }
             fewest_cells = fewest_cells.max(cells.len().min(self.fewest_cells));
-            if let Some(marker) = self
-                .marker_rows
-                .as_ref()
-                .and_then(|rows| rows.marker_alone(&cells))
-            {
-                if extent.markers.len() <= MAX_EVENTS {
+            if self.other_rows.includes(&cells) {
+                if let Some(marker) = self.other_rows.marker(&cells)
+                    && extent.markers.len() <= MAX_EVENTS
+                {
                     extent.markers.push((extent.rows, marker.into()));
                 }
                 continue;
