@@ -3,28 +3,32 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use oddball_ingest::Recording;
+use oddball_ingest::{BadSpan, Event, Recording};
 
-use crate::markers::Markers;
+use crate::markers::is_any;
+use crate::plan::Plan;
 
 /// The spans of a recording that are marked as bad, in order and apart from each other.
 pub(crate) struct BadSpans(Vec<Range<usize>>);
 
 impl BadSpans {
-    /// A marker that the study names as a stimulus, such as `bad_word`, marks no span.
-    pub fn of(recording: &Recording, markers: &Markers) -> Self {
+    /// A marker that the study names as a stimulus or a button, such as `bad_word`, marks no span.
+    /// Nor does one that it ignores.
+    pub fn of(recording: &Recording, plan: &Plan) -> Self {
+        if recording.bad_spans.is_empty() {
+            return Self(Vec::new());
+        }
         let events = recording.events.iter().chain(&recording.unplaced);
-        let stimuli =
-            events.filter(|event| !recording.bad_spans.is_empty() && markers.is_stimulus(event));
-        let names: HashSet<&String> = stimuli
+        let used: HashSet<&String> = events
+            .filter(|event| plan.uses(event))
             .flat_map(|event| event.value.iter().chain([&event.label]))
             .collect();
+        let counts = |span: &&BadSpan| {
+            let marker = Event::new(0, 0.0, &span.label);
+            !used.contains(&span.label) && !is_any(&marker, &plan.markers.ignore)
+        };
         let mut spans: Vec<Range<usize>> = Vec::new();
-        for span in recording
-            .bad_spans
-            .iter()
-            .filter(|span| !names.contains(&span.label))
-        {
+        for span in recording.bad_spans.iter().filter(counts) {
             match spans.last_mut() {
                 Some(last) if span.samples.start <= last.end => {
                     last.end = last.end.max(span.samples.end)

@@ -63,7 +63,8 @@ pub struct Markers {
     pub nontarget: Vec<Marker>,
     /// Stimuli whose class nobody knows yet.
     pub unlabeled: Vec<Marker>,
-    /// Markers that are known to be no stimuli. Any other that is not used gives a warning.
+    /// Markers that are known to be no stimuli. Any other that is not used gives a warning. A
+    /// marker of a bad span that is listed here no longer drops epochs.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub ignore: Vec<Marker>,
     /// What names each stimulus's item: columns of the events file, or `marker`, `stim_file` or

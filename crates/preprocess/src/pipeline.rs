@@ -133,7 +133,7 @@ impl Parts {
         self.warnings.extend(of_reader.map(Warning::general));
         let chain = Chain::new(settings, recording.rate_hz)
             .map_err(|cause| Error::recording(&run.name, cause))?;
-        let bad_spans = BadSpans::of(recording, &plan.markers);
+        let bad_spans = BadSpans::of(recording, plan);
         let timeline = chain.timeline(recording.samples, &bad_spans.with_boundaries(recording));
         let trials = trials(run, plan, &timeline, &bad_spans, &mut self.warnings)?;
         let mut finisher = Finisher::new(run, plan, channels)?;

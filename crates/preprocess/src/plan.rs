@@ -1,6 +1,6 @@
 //! What goes into one subject's pool.
 
-use oddball_ingest::{Headset, Recording};
+use oddball_ingest::{Event, Headset, Recording};
 use serde::Serialize;
 
 use crate::markers::{Markers, is_any};
@@ -26,6 +26,12 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// Whether an event is one of the stimuli or button presses.
+    pub(crate) fn uses(&self, event: &Event) -> bool {
+        self.markers.is_stimulus(event)
+            || self.responses.iter().any(|buttons| buttons.is_press(event))
+    }
+
     /// The paper's preprocessing, without responses.
     pub fn new(headset: Headset, markers: Markers) -> Self {
         let settings = Settings::default();

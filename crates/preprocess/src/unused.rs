@@ -13,13 +13,7 @@ const SHOWN: usize = 20;
 pub(crate) fn warnings(runs: &[Run], plan: &Plan) -> Vec<Warning> {
     let lists = plan.markers.lists();
     let is_used = |event: &Event| {
-        plan.markers.is_stimulus(event)
-            || is_any(event, &plan.markers.ignore)
-            || plan
-                .responses
-                .as_ref()
-                .is_some_and(|responses| responses.is_press(event))
-            || event.marks_break()
+        plan.uses(event) || is_any(event, &plan.markers.ignore) || event.marks_break()
     };
     let events = runs
         .iter()

@@ -126,14 +126,22 @@ pub enum Warning {
         /// The doubt, as the pool records it.
         warning: oddball_pool::Warning,
     },
-    /// Several recordings or subjects gave the same warning, but for their measurements.
-    #[error("{}: {message} (this warning came {} times: also for {})", places[0], places.len(), some_of(&places[1..]))]
+    /// Several recordings or subjects gave the same warning.
+    #[error(
+        "{}: {message}. This warning came {} times{}: also for {}",
+        places[0],
+        places.len(),
+        if *figures_differ { ", with other figures" } else { "" },
+        some_of(&places[1..])
+    )]
     #[non_exhaustive]
     Repeated {
         /// As the first of them gave it.
         message: String,
         /// Each recording or subject that gave it; at least two.
         places: Vec<String>,
+        /// Whether the others measured or counted something else than the first.
+        figures_differ: bool,
     },
     /// A pool that someone had edited was made anew.
     #[error("{subject}: its edited pool is replaced, and kept as {}", copy.display())]

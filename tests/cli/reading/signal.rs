@@ -131,6 +131,8 @@ fn epochs_that_touch_a_bad_span_are_dropped_and_the_rest_do_not_ring() {
                 .all(|drop| drop.reason == "marked as bad")
         );
     }
+    lab.edit("study.toml", "[events]", "[events]\nignore = 'BAD_muscle'");
+    assert_eq!(lab.study_pool().0.labels().len(), 30);
 }
 
 #[test]
@@ -202,7 +204,9 @@ fn dates_a_second_apart_are_not_milliseconds() {
 #[test]
 fn formats_that_mne_reads_point_to_the_python_package() {
     let lab = Lab::empty();
-    let files: [(&str, &[u8]); 5] = [
+    let files: [(&str, &[u8]); 7] = [
+        ("a.dat", b"BCI2000V= 1.1 HeaderLen= 9000 SourceCh= 8\r\n"),
+        ("a.nedf", b"<nedf><NEDFversion>1.4</NEDFversion>"),
         ("a.fif", b"\0\0\0\x64\0\0\0\x1f\0\0"),
         ("a.fif.gz", b"\x1f\x8b\x08\0"),
         ("a.gdf", b"GDF 2.20\0\0"),
@@ -214,7 +218,7 @@ fn formats_that_mne_reads_point_to_the_python_package() {
         let command = format!("inspect {}", name.split('/').next().unwrap());
         lab.fails(
             &command,
-            &["pip install oddball-eeg", "oddball_eeg.preprocess(raw)"],
+            &["Python package oddball-eeg", "oddball_eeg.preprocess"],
         );
     }
 }
