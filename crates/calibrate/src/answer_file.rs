@@ -1,9 +1,10 @@
 //! `queries.csv`, as a person filled it in and a spreadsheet saved it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use oddball_ingest::text::{Row, Table};
+use oddball_learn::Items;
 use oddball_pool::Pool;
 use oddball_study::sheet::unguarded;
 
@@ -25,8 +26,8 @@ struct Answer {
 }
 
 impl AnswerFile {
-    /// Reads the rows that have a label. Any bad row is an error.
-    pub fn read(path: &Path, pool: &Pool) -> Result<Self> {
+    /// Reads the rows that have a label, one for each item. Any bad row is an error.
+    pub fn read(path: &Path, pool: &Pool, items: &Items) -> Result<Self> {
         let table = Table::read(path, &["epoch", "label"])?;
         let (Some(epoch_column), Some(label_column)) =
             (table.column("epoch"), table.column("label"))
@@ -43,9 +44,10 @@ impl AnswerFile {
             let reply = label.parse::<Reply>().map_err(bad)?;
             let epochs = pool.stimuli().len();
             let epoch = whole_number(written).filter(|&epoch| epoch < epochs).ok_or_else(|| {
-                bad(format!("{written:?} is no epoch. The pool has epochs 0 to {}, written without separators.", epochs - 1))
+                bad(format!("there is no epoch {written:?}. The pool has epochs 0 to {}, written without separators.", epochs - 1))
             })?;
-            match *seen.entry(epoch).or_insert((row.line, reply)) {
+            let item = items.item_of(epoch);
+            match *seen.entry(item).or_insert((row.line, reply)) {
                 (line, _) if line == row.line => rows.push(Answer {
                     line,
                     entry: Entry { epoch, reply },
@@ -55,7 +57,8 @@ impl AnswerFile {
                 (_, earlier) if earlier == reply => {}
                 (line, earlier) => {
                     let cause = format!(
-                        "epoch {epoch} is {} here and {} on line {line}. Keep one.",
+                        "{} is {} here and {} on line {line}. Keep one.",
+                        describe(pool, items, epoch),
                         reply.name(),
                         earlier.name()
                     );
@@ -97,6 +100,26 @@ impl AnswerFile {
     pub fn repeats_markers(&self) -> bool {
         self.rows.len() > 1 && self.rows.iter().all(|row| row.repeats_marker)
     }
+}
+
+/// Whether a table has a row for each of these epochs and for no other, whatever its labels are.
+pub(crate) fn lists(path: &Path, epochs: &[usize]) -> bool {
+    let listed = || -> Option<BTreeSet<usize>> {
+        let table = Table::read(path, &["epoch", "label"]).ok()?;
+        let column = table.column("epoch")?;
+        let rows = table.rows();
+        rows.map(|row| whole_number(row.text(column))).collect()
+    };
+    listed() == Some(epochs.iter().copied().collect())
+}
+
+/// What a reply to this epoch is about, as messages call it: its item, or else the epoch itself.
+pub(crate) fn describe(pool: &Pool, items: &Items, epoch: usize) -> String {
+    let item = items.item_of(epoch);
+    if items.showings(item).len() == 1 && items.choice_of(item).is_none() {
+        return format!("epoch {epoch}");
+    }
+    items.describe(pool, item)
 }
 
 fn bad_line(path: &Path, line: usize, cause: &str) -> Error {

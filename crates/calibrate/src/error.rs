@@ -18,6 +18,16 @@ pub enum Error {
     /// The pools, the model or the options do not allow the work.
     #[error("{0}")]
     Invalid(String),
+    /// A source holds the new subject's own recordings or epochs.
+    #[error("{0}")]
+    SharedData(String),
+    /// An output's name ends in something that no format of ours does.
+    #[error(
+        "{}: oddball writes no file with this ending. End the name in .csv or .tsv for a table of \
+         predictions, or in .h5 for a labelled pool.",
+        .0.display()
+    )]
+    UnknownEnding(PathBuf),
     /// A reply cannot be taken. No reply that came with it was stored.
     #[error("{0}")]
     Answer(String),

@@ -53,11 +53,17 @@ pub enum Note {
         /// The source that it repeats, or `None` for the new subject's pool.
         original: Option<PathBuf>,
     },
+    /// A model of release 1 is applied to a pool that has items.
+    ModelIgnoresItems,
 }
 
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::ModelIgnoresItems => f.write_str(
+                "this model was made by release 1, so it scores each epoch alone and does not use \
+                 the pool's items",
+            ),
             Self::RepeatedSource { path, original } => write!(
                 f,
                 "{} holds the epochs of {}, so it is left out of the sources",
@@ -75,6 +81,30 @@ pub enum Warning {
     /// The pools may not fit together.
     #[error(transparent)]
     Pools(oddball_study::Warning),
+    /// The pool's own labels do not fit its items or choices.
+    #[error("{0}")]
+    Items(String),
+    /// Every item of this choice has been answered as a non-target.
+    #[error(
+        "every item of {0} is now answered as a non-target, but a choice has one target. Correct \
+         an answer, unless all showings of the target were dropped"
+    )]
+    ChoiceWithoutTarget(String),
+    /// A folder from release 1 has a source that holds the new subject's own data.
+    #[error(
+        "{0} This calibration still uses that source, so its predictions look better than they \
+         would be on new data. To keep your answers without it, start a new calibration with this \
+         folder's labelled.h5 as its --target"
+    )]
+    SharedData(String),
+    /// This folder's predictions came from release 1's astl-plus, which has been replaced.
+    #[error(
+        "{} was made by release 1. Every answer is kept, but astl-plus has changed since, so the \
+         predictions and the model are made anew. The earlier ones are kept as \
+         predictions-release-1.csv and model-release-1.json",
+        .0.display()
+    )]
+    PredictionsMadeAnew(PathBuf),
     /// Someone had filled in `queries.csv` without sending it, and it had to be replaced.
     #[error("{} had entries that were never sent. They are kept as {}", path.display(), copy.display())]
     UnsentAnswers {
@@ -84,14 +114,16 @@ pub enum Warning {
         copy: PathBuf,
     },
     /// A file's labels look like a copy of its marker column.
-    #[error("every label is 1, as is its marker. The label 1 means target; if that is wrong, undo")]
+    #[error(
+        "every label in the file is 1, and so is each row's marker. The label 1 means target. If you meant non-target, run `oddball calibrate undo`"
+    )]
     LabelsRepeatMarkers,
     /// A file of answers holds none.
     #[error("{} has no labels filled in", .0.display())]
     NoLabels(PathBuf),
     /// A file of answers was sent again after some of them were corrected.
     #[error(
-        "this very file was applied before, and later corrections stand. Use `calibrate set` to change one"
+        "this file was applied before, so it changes nothing and your later corrections stand. Use `calibrate set` to change one"
     )]
     AppliedBefore,
     /// It is unknown whether a pool was made with the model's settings.
@@ -99,7 +131,7 @@ pub enum Warning {
     UnknownSettings,
     /// A model is applied to another person's pool.
     #[error(
-        "the model was calibrated for {model}, and the pool is of {pool}. It suits one person only"
+        "the model was calibrated for {model}, and the pool is of {pool}. A model suits only the person it was calibrated for"
     )]
     OtherSubject {
         /// The model's subject.

@@ -1,11 +1,13 @@
 //! The folder on disk, and the lock that lets several processes share it.
 
-use oddball_study::files;
 use std::fs::File;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use oddball_study::files;
+
 use crate::error::{Error, Result};
-use crate::names::SESSION;
+use crate::names::{LOCK, SESSION};
 use crate::session::{FORMAT_VERSION, Session};
 
 /// The sole use of a folder. The system frees it when the process ends, however it ends.
@@ -22,7 +24,7 @@ pub(crate) fn is_started(folder: &Path) -> bool {
 pub(crate) fn read(folder: &Path) -> Result<Session> {
     if !is_started(folder) {
         let cause = format!(
-            "this is no calibration folder, as it has no {SESSION}. Check the path, or make one \
+            "it has no {SESSION}, so it is not a calibration folder. Check the path, or make one \
              with `oddball calibrate start`."
         );
         return Err(Error::file(folder, cause));
@@ -36,20 +38,11 @@ pub(crate) fn read(folder: &Path) -> Result<Session> {
 
 /// Waits for any other process to finish its change.
 pub(crate) fn lock(folder: &Path) -> Result<Locked> {
-    let path = folder.join(".lock");
-    let lock = (File::options()
-        .create(true)
-        .truncate(false)
-        .write(true)
-        .open(&path))
-    .and_then(|file| file.lock().map(|()| file))
-    .map_err(|cause| {
-        Error::file(
-            &path,
-            format!(
-                "cannot lock the folder: {cause}. Move it to a writable disk that supports locks."
-            ),
-        )
+    let path = folder.join(LOCK);
+    let locked = open_lock(&path, folder).and_then(|file| file.lock().map(|()| file));
+    let lock = locked.map_err(|cause| {
+        let remedy = "Check that you may write to it, and that its disk supports locks.";
+        Error::file(&path, format!("cannot lock the folder: {cause}. {remedy}"))
     })?;
     // Whatever is half written now was left by a process that was killed.
     for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
@@ -66,6 +59,37 @@ pub(crate) fn lock(folder: &Path) -> Result<Locked> {
         _lock: lock,
     })
 }
+
+/// Opens the lock file, which may belong to a colleague who shares the folder.
+fn open_lock(path: &Path, folder: &Path) -> std::io::Result<File> {
+    match File::create_new(path) {
+        Ok(file) => {
+            share_like(&file, folder);
+            Ok(file)
+        }
+        Err(cause) if cause.kind() != ErrorKind::AlreadyExists => Err(cause),
+        // Reading is enough to lock a file on a local disk. Network disks ask for writing.
+        Err(_) => File::options()
+            .write(true)
+            .open(path)
+            .or_else(|_| File::open(path)),
+    }
+}
+
+/// Lets everyone who may write to the folder write to the file too, whatever the umask.
+#[cfg(unix)]
+fn share_like(file: &File, folder: &Path) {
+    use std::os::unix::fs::PermissionsExt;
+
+    if let Ok(metadata) = folder.metadata() {
+        let mode = metadata.permissions().mode() & 0o666;
+        let _ = file.set_permissions(std::fs::Permissions::from_mode(mode));
+    }
+}
+
+/// Elsewhere a new file inherits its folder's permissions.
+#[cfg(not(unix))]
+fn share_like(_: &File, _: &Path) {}
 
 impl Locked {
     pub fn path(&self, name: &str) -> PathBuf {

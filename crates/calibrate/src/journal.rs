@@ -1,12 +1,12 @@
 //! The history of a person's replies, and what stands after it.
 
-use std::collections::BTreeMap;
 use std::str::FromStr;
 
+use oddball_learn::{Answers, Items};
 use oddball_pool::Label;
 use serde::{Deserialize, Serialize};
 
-/// What a person said of one epoch.
+/// What a person said of an epoch, and so of every showing of its item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Reply {
@@ -14,7 +14,7 @@ pub enum Reply {
     Target,
     /// It was not.
     NonTarget,
-    /// They cannot tell. The epoch is not asked about again.
+    /// They cannot tell. It is not asked about again.
     Skip,
     /// They take back what was said of it.
     Clear,
@@ -67,7 +67,7 @@ impl FromStr for Reply {
             ("clear", _) => Ok(Self::Clear),
             _ if word == "?" => Ok(Self::Skip),
             _ => Err(format!(
-                "{text:?} is no label. Write target or nontarget (t or n, 1 or 0), skip, or clear."
+                "no label is spelled {text:?}. Write target or nontarget (t or n, 1 or 0), skip, or clear."
             )),
         }
     }
@@ -103,53 +103,82 @@ pub(crate) struct Step {
     pub file: Option<String>,
 }
 
-/// What stands after all steps.
+/// What stands after all steps. In a pool without items, each epoch is an item of its own.
 pub(crate) struct Standing {
-    /// The pool's own labels and the replies, without those that were cleared.
-    pub replies: BTreeMap<usize, Reply>,
-    /// The pool's own labels that no step has touched.
-    pub initial: Vec<(usize, Label)>,
-    /// The other answers, in the order in which their epochs first came up, as now corrected.
+    /// Each item's last reply, or else the pool's own label, or else `Clear`.
+    pub replies: Vec<Reply>,
+    /// The pool's own labels, on every showing of the items that no step has touched.
+    pub initial: Answers,
+    /// The other answers as now corrected, one an item, in the order in which they first came up.
     pub history: Vec<(usize, Label)>,
 }
 
 impl Standing {
-    pub fn after(own_labels: &[Option<Label>], steps: &[Step]) -> Self {
-        let (mut said, mut order) = (BTreeMap::new(), Vec::new());
+    /// `own_labels` has one label or none for each epoch.
+    pub fn after(items: &Items, own_labels: &[Option<Label>], steps: &[Step]) -> Self {
+        let (mut said, mut order) = (vec![None; items.len()], Vec::new());
         for entry in steps.iter().flat_map(|step| &step.entries) {
-            if said.insert(entry.epoch, entry.reply).is_none() {
+            if said[items.item_of(entry.epoch)]
+                .replace(entry.reply)
+                .is_none()
+            {
                 order.push(entry.epoch);
             }
         }
-        let untouched = own_labels
-            .iter()
-            .enumerate()
-            .filter(|(epoch, _)| !said.contains_key(epoch));
-        let initial: Vec<_> = untouched
-            .filter_map(|(epoch, label)| Some((epoch, (*label)?)))
+        let mut initial = Answers::none(own_labels.len());
+        for (item, label) in items.labels(own_labels).into_iter().enumerate() {
+            if let Some(label) = label.filter(|_| said[item].is_none()) {
+                said[item] = Some(label.into());
+                (items.showings(item).iter()).for_each(|&epoch| initial.set(epoch, label));
+            }
+        }
+        let history = (order.into_iter())
+            .filter_map(|epoch| Some((epoch, said[items.item_of(epoch)]?.label()?)))
             .collect();
-        let history = order
-            .iter()
-            .filter_map(|epoch| Some((*epoch, said[epoch].label()?)))
-            .collect();
-        said.retain(|_, reply| *reply != Reply::Clear);
-        said.extend(initial.iter().map(|&(epoch, label)| (epoch, label.into())));
         Self {
-            replies: said,
+            replies: said
+                .into_iter()
+                .map(|reply| reply.unwrap_or(Reply::Clear))
+                .collect(),
             initial,
             history,
         }
     }
 
     /// What stands for an epoch; `Clear` where nothing does.
-    pub fn reply(&self, epoch: usize) -> Reply {
-        self.replies.get(&epoch).copied().unwrap_or(Reply::Clear)
+    pub fn reply(&self, items: &Items, epoch: usize) -> Reply {
+        self.replies[items.item_of(epoch)]
     }
 
+    /// Each epoch's answer.
+    pub fn labels(&self, items: &Items) -> Vec<Option<Label>> {
+        (0..self.initial.labels().len())
+            .map(|epoch| self.reply(items, epoch).label())
+            .collect()
+    }
+
+    /// How many items have this reply.
     pub fn count(&self, reply: Reply) -> usize {
-        self.replies
-            .values()
-            .filter(|&&found| found == reply)
-            .count()
+        self.replies.iter().filter(|&&found| found == reply).count()
+    }
+
+    /// The epochs that are worth a query, rising: their items have no reply, and none follows from
+    /// the answers in their choice.
+    pub fn candidates(&self, items: &Items) -> Vec<usize> {
+        let is_decided = |members: &Vec<usize>| {
+            let count = |reply| {
+                members
+                    .iter()
+                    .filter(|&&item| self.replies[item] == reply)
+                    .count()
+            };
+            count(Reply::Target) > 0 || count(Reply::NonTarget) + 1 >= members.len().max(2)
+        };
+        let decided: Vec<bool> = items.choices().iter().map(is_decided).collect();
+        let is_open = |&epoch: &usize| {
+            let item = items.item_of(epoch);
+            self.replies[item] == Reply::Clear && !items.choice_of(item).is_some_and(|c| decided[c])
+        };
+        (0..self.initial.labels().len()).filter(is_open).collect()
     }
 }

@@ -7,30 +7,37 @@
 //!
 //! `session.json` is the one file that cannot be computed again. Each change takes the folder's
 //! lock, reads that file afresh, and replaces it durably before anything is acknowledged. The
-//! outputs follow, and whoever finds them behind brings them up to date.
+//! outputs follow, and whoever finds them behind brings them up to date. Two hidden files spare
+//! work: one holds the prepared learner, and one the status. Either may be deleted.
 
 mod answer_file;
+mod cache;
 mod engine;
 mod error;
 mod event;
 mod folder;
+mod item_check;
 mod journal;
 mod learner;
 mod model_file;
 mod names;
-mod opening;
 mod outputs;
 mod predict;
 mod session;
+mod sheets;
 mod state;
 mod status;
+mod stimuli;
+mod verdict;
 
 pub use engine::{Calibration, Change};
 pub use error::{Error, Result};
 pub use event::{Event, Monitor, Note, Warning};
 pub use journal::{Entry, Reply};
 pub use model_file::ModelFile;
-pub use predict::predict;
+pub use names::{ITEMS, QUERIES};
+pub use predict::{Accuracy, Predicted, predict};
 pub use session::Setup;
 pub use state::State;
 pub use status::Status;
+pub use verdict::{RankedItem, Winner};

@@ -2,17 +2,21 @@
 
 use std::path::Path;
 
-use oddball_learn::{Algorithm, Model, Prediction, Signals};
+use oddball_learn::{Algorithm, Answers, Items, Model, Prediction, Signals};
 use oddball_pool::Pool;
 use oddball_preprocess::{Settings, channel_order};
 use oddball_study::{files, pools};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::event::{Monitor, Warning};
+use crate::event::{Monitor, Note, Warning};
+use crate::item_check::check_items;
 use crate::names;
 
-const FORMAT_VERSION: u32 = 1;
+/// Version 2 added a new form of astl-plus's classifier, and `fitted_epochs`.
+const FORMAT_VERSION: u32 = 2;
+/// How many answered epochs a model remembers by their hashes.
+const REMEMBERED: usize = 16;
 
 /// One person's classifier, with the channels, times and settings of the pool that it was fitted on.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -25,17 +29,27 @@ pub struct ModelFile {
     times_s: Vec<f64>,
     /// Unknown for a pool from another program.
     preprocess: Option<Settings>,
+    /// The hashes of some answered epochs, by which the pool of the calibration is recognised.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    fitted_epochs: Vec<String>,
     model: Model,
 }
 
 impl ModelFile {
-    /// Wraps a model that `algorithm` fitted on `pool` from so many `answers`.
-    pub fn new(pool: &Pool, algorithm: Algorithm, answers: usize, model: Model) -> Self {
+    /// Wraps a model that `algorithm` fitted on `pool` from these `answers`.
+    pub fn new(pool: &Pool, algorithm: Algorithm, answers: &Answers, model: Model) -> Self {
+        let answered: Vec<usize> = (0..pool.epochs().len())
+            .filter(|&epoch| answers.labels().get(epoch).is_some_and(Option::is_some))
+            .collect();
+        let sample = answered
+            .iter()
+            .step_by(answered.len().div_ceil(REMEMBERED).max(1));
         Self {
             format_version: FORMAT_VERSION,
             subject: pool.subject.clone(),
             algorithm,
-            answers,
+            answers: answered.len(),
+            fitted_epochs: sample.map(|&epoch| hash_of_epoch(pool, epoch)).collect(),
             channels: pool.epochs().channels().to_vec(),
             times_s: pool.epochs().times_s().to_vec(),
             preprocess: pools::settings_of(&pool.provenance),
@@ -43,7 +57,7 @@ impl ModelFile {
         }
     }
 
-    /// Reads a model file, or the one in a calibration folder.
+    /// Reads a model file, or the one in a calibration folder. It refuses values out of range.
     pub fn read(path: &Path) -> Result<Self> {
         let path = if path.is_dir() {
             &path.join(names::MODEL)
@@ -51,6 +65,12 @@ impl ModelFile {
             path
         };
         Ok(files::read_versioned(path, "model", FORMAT_VERSION)?)
+    }
+
+    /// The format version of a model file, if it can be read.
+    pub(crate) fn version_of(path: &Path) -> Option<u64> {
+        let file: serde_json::Value = serde_json::from_slice(&std::fs::read(path).ok()?).ok()?;
+        file["format_version"].as_u64()
     }
 
     /// Writes the file, whole or not at all.
@@ -63,8 +83,43 @@ impl ModelFile {
         &self.model
     }
 
-    /// Scores a pool, unless it was made with other settings.
+    /// Scores a pool, unless it was made with other settings. Showings of an item pool their
+    /// evidence, except under a model of release 1, whose scores stay as they were.
     pub fn predict(&self, pool: &Pool, monitor: &Monitor) -> Result<Prediction> {
+        self.score(pool, self.items_of(pool, monitor)?.is_some(), monitor)
+    }
+
+    /// The same with the pool's items set aside, so that each epoch is scored alone.
+    pub fn predict_without_items(&self, pool: &Pool, monitor: &Monitor) -> Result<Prediction> {
+        self.score(pool, false, monitor)
+    }
+
+    /// The pool's items, if it has any and this model can use them.
+    pub(crate) fn items_of(&self, pool: &Pool, monitor: &Monitor) -> Result<Option<Items>> {
+        let Some(items) = Items::of(pool) else {
+            return Ok(None);
+        };
+        if self.format_version == 1 {
+            monitor.send(Note::ModelIgnoresItems);
+            return Ok(None);
+        }
+        check_items(pool, &items, false, monitor)?;
+        Ok(Some(items))
+    }
+
+    /// Whether the pool holds epochs whose labels the model learnt from.
+    pub(crate) fn was_fitted_on(&self, pool: &Pool) -> bool {
+        !self.fitted_epochs.is_empty()
+            && (0..pool.epochs().len())
+                .any(|epoch| self.fitted_epochs.contains(&hash_of_epoch(pool, epoch)))
+    }
+
+    pub(crate) fn score(
+        &self,
+        pool: &Pool,
+        uses_items: bool,
+        monitor: &Monitor,
+    ) -> Result<Prediction> {
         match (pools::settings_of(&pool.provenance), &self.preprocess) {
             (Some(found), Some(expected)) => {
                 let differences = pools::differences(&found, expected).join("; ");
@@ -85,6 +140,31 @@ impl ModelFile {
                 pool: pool.subject.clone(),
             });
         }
-        Ok(self.model.predict(&Signals::of(pool))?)
+        let signals = Signals::of(pool);
+        let prediction = self.model.predict(&if uses_items {
+            signals
+        } else {
+            signals.without_items()
+        })?;
+        let probabilities = prediction.probabilities.iter().flatten();
+        if !prediction
+            .scores
+            .iter()
+            .chain(probabilities)
+            .all(|value| value.is_finite())
+        {
+            return Err(Error::Invalid("the model's values are out of range, and give scores that are no numbers. Restore the model file, or calibrate again.".into()));
+        }
+        Ok(prediction)
     }
+}
+
+fn hash_of_epoch(pool: &Pool, epoch: usize) -> String {
+    let bytes: Vec<u8> = pool
+        .epochs()
+        .epoch(epoch)
+        .iter()
+        .flat_map(|value| value.to_le_bytes())
+        .collect();
+    blake3::hash(&bytes).to_hex()[..16].into()
 }

@@ -1,141 +1,145 @@
 //! The files that follow from the answers.
 
-use oddball_learn::Prediction;
-use oddball_pool::{Label, Origin, Pool};
-use oddball_study::sheet::{Sheet, number, place_of};
-use oddball_study::{files, hash};
+use std::path::Path;
 
-use crate::answer_file::AnswerFile;
+use oddball_pool::Pool;
+use oddball_study::files;
+use serde::{Deserialize, Serialize};
+
+use crate::answer_file::{self, AnswerFile};
+use crate::cache;
 use crate::error::Result;
 use crate::event::{Monitor, Warning};
 use crate::folder::Locked;
 use crate::model_file::ModelFile;
-use crate::names::{LABELLED, MODEL, PREDICTIONS, QUERIES};
-use crate::session::Session;
+use crate::names::{DIGEST, ITEMS, LABELLED, MODEL, PREDICTIONS, QUERIES};
+use crate::sheets::{self, Labelling};
 use crate::state::State;
+use crate::status::Status;
 
-/// Written last, so that it vouches for all the others.
-const STAMP: &str = ".outputs";
-
-pub(crate) fn are_current(folder: &Locked, session: &Session) -> Result<bool> {
-    let all_there = [QUERIES, LABELLED, PREDICTIONS, MODEL]
-        .iter()
-        .all(|name| folder.path(name).is_file());
-    Ok(all_there
-        && std::fs::read_to_string(folder.path(STAMP)).ok() == Some(hash::of_work(session)?))
+/// What a later command needs of the state, so that it need not learn again.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Digest {
+    pub status: Status,
+    pub queries: Vec<usize>,
+    /// Whether opening the folder gives warnings, which a status from this digest alone would omit.
+    pub has_warnings: bool,
 }
 
+impl Digest {
+    /// The digest of the outputs in the folder, if they are all there and follow from `key`.
+    pub fn read(folder: &Path, key: &str) -> Option<Self> {
+        let digest: Self = serde_json::from_slice(&cache::read(&folder.join(DIGEST), key)?).ok()?;
+        let items = digest.status.items.map(|_| ITEMS);
+        // A power cut can leave a file empty that was renamed but not yet stored.
+        let is_there = |name| {
+            folder
+                .join(name)
+                .metadata()
+                .is_ok_and(|file| file.len() > 0)
+        };
+        [QUERIES, LABELLED, PREDICTIONS, MODEL]
+            .into_iter()
+            .chain(items)
+            .all(is_there)
+            .then_some(digest)
+    }
+
+    /// Call it once all outputs are written.
+    pub fn write(&self, folder: &Locked, key: &str) -> Result<()> {
+        cache::write(&folder.path(DIGEST), key, serde_json::to_vec(self)?);
+        Ok(())
+    }
+}
+
+/// Writes all outputs. A file that cannot be replaced is no failure if it is right already, so that
+/// a colleague who may only read the folder still gets its status.
 pub(crate) fn write(
     folder: &Locked,
-    session: &Session,
-    pool: &Pool,
+    labelling: &Labelling,
     state: &State,
     model: &ModelFile,
     monitor: &Monitor,
 ) -> Result<()> {
-    let answers = state.answers.labels();
-    files::write(
-        &folder.path(PREDICTIONS),
-        predictions_sheet(pool, answers, &state.prediction)?,
-    )?;
-    let mut labelled = label_pool(pool, answers, &state.prediction);
-    for &(epoch, label) in &state.standing.initial {
-        labelled.set_label(epoch, Some(label), pool.origins()[epoch]);
+    write_changed(&folder.path(PREDICTIONS), labelling.sheet(b',')?)?;
+    if labelling.uses_items {
+        write_changed(&folder.path(ITEMS), sheets::items(&state.ranking)?)?;
     }
-    labelled.write(&folder.path(LABELLED))?;
-    model.write(&folder.path(MODEL))?;
-    rescue_unsent(folder, pool, state, monitor)?;
-    files::write(&folder.path(QUERIES), queries_sheet(pool, &state.queries)?)?;
-    Ok(files::write(&folder.path(STAMP), hash::of_work(session)?)?)
+    let (path, labelled) = (folder.path(LABELLED), labelled_pool(labelling, state));
+    if let Err(error) = labelled.write(&path)
+        && !Pool::read(&path).is_ok_and(|stored| stored == labelled)
+    {
+        return Err(error.into());
+    }
+    let path = folder.path(MODEL);
+    if !holds(&path, &serde_json::to_vec(model)?) {
+        model.write(&path)?;
+    }
+    write_queries(folder, labelling, state, monitor)
 }
 
-/// Someone may have filled in `queries.csv` where it lies, and not sent it yet.
-fn rescue_unsent(folder: &Locked, pool: &Pool, state: &State, monitor: &Monitor) -> Result<()> {
-    let path = folder.path(QUERIES);
-    let Ok(bytes) = std::fs::read(&path) else {
-        return Ok(());
-    };
-    let is_sent = |file: AnswerFile| {
-        file.entries()
-            .iter()
-            .all(|entry| entry.reply == state.standing.reply(entry.epoch))
-    };
-    if bytes.is_empty() || AnswerFile::read(&path, pool).is_ok_and(is_sent) {
-        return Ok(());
+fn holds(path: &Path, bytes: &[u8]) -> bool {
+    std::fs::read(path).is_ok_and(|stored| stored == bytes)
+}
+
+fn write_changed(path: &Path, bytes: Vec<u8>) -> Result<()> {
+    if !holds(path, &bytes) {
+        files::write(path, bytes)?;
     }
-    let copy = folder.path(&format!(
-        "queries-unsent-{}.csv",
-        &blake3::hash(&bytes).to_hex()[..8]
-    ));
-    files::write_durably(&copy, bytes)?;
-    monitor.send(Warning::UnsentAnswers { path, copy });
     Ok(())
 }
 
-/// It shows no guess of ours, which would sway the answer.
-fn queries_sheet(pool: &Pool, queries: &[usize]) -> Result<Vec<u8>> {
-    let has_images = pool
-        .stimuli()
-        .iter()
-        .any(|stimulus| stimulus.stim_file.is_some());
-    let header = ["epoch", "recording", "onset", "marker", "label"];
-    let mut sheet = Sheet::new(header.into_iter().chain(has_images.then_some("stim_file")))?;
-    for &epoch in queries {
-        let stimulus = &pool.stimuli()[epoch];
-        let mut row = place_of(epoch, stimulus);
-        row.extend([stimulus.marker.clone(), String::new()]);
-        row.extend(has_images.then(|| stimulus.stim_file.clone().unwrap_or_default()));
-        sheet.row(row)?;
-    }
-    Ok(sheet.into_bytes()?)
-}
-
-fn verdict(answer: Option<Label>, score: f64) -> (Label, Origin) {
-    answer.map_or((Label::of_score(score), Origin::Predicted), |label| {
-        (label, Origin::Answered)
-    })
-}
-
-pub(crate) fn predictions_sheet(
-    pool: &Pool,
-    answers: &[Option<Label>],
-    prediction: &Prediction,
-) -> Result<Vec<u8>> {
-    let mut sheet = Sheet::new([
-        "epoch",
-        "recording",
-        "onset",
-        "label",
-        "score",
-        "probability",
-        "origin",
-    ])?;
-    for (epoch, stimulus) in pool.stimuli().iter().enumerate() {
-        let score = prediction.scores[epoch];
-        let (label, origin) = verdict(answers[epoch], score);
-        let certain = answers[epoch].map(|label| f64::from(u8::from(label == Label::Target)));
-        let probability = prediction
-            .probabilities
-            .as_ref()
-            .map(|all| certain.unwrap_or(all[epoch]));
-        let mut row = place_of(epoch, stimulus);
-        row.extend([
-            label.name().into(),
-            score.to_string(),
-            number(probability),
-            origin.name().into(),
-        ]);
-        sheet.row(row)?;
-    }
-    Ok(sheet.into_bytes()?)
-}
-
-/// The pool with every epoch labelled, and marked as answered or predicted.
-pub(crate) fn label_pool(pool: &Pool, answers: &[Option<Label>], prediction: &Prediction) -> Pool {
-    let mut labelled = pool.clone();
-    for (epoch, (&answer, &score)) in answers.iter().zip(&prediction.scores).enumerate() {
-        let (label, origin) = verdict(answer, score);
-        labelled.set_label(epoch, Some(label), origin);
+/// The pool with every epoch labelled. Its own labels, where they still stand, keep their origin.
+fn labelled_pool(labelling: &Labelling, state: &State) -> Pool {
+    let (pool, mut labelled) = (labelling.pool, labelling.labelled_pool());
+    let initial = state.standing.initial.labels();
+    for (epoch, own) in pool.true_labels().into_iter().enumerate() {
+        if initial[epoch].is_some() && own.is_some() {
+            labelled.set_label(epoch, own, pool.origins()[epoch]);
+        }
     }
     labelled
+}
+
+/// Someone may have filled in `queries.csv` where it lies, and not sent it yet. Such a file stays
+/// while it lists the open queries, and is otherwise kept under another name.
+fn write_queries(
+    folder: &Locked,
+    labelling: &Labelling,
+    state: &State,
+    monitor: &Monitor,
+) -> Result<()> {
+    let (path, Labelling { pool, items, .. }) = (folder.path(QUERIES), labelling);
+    let is_sent = |file: AnswerFile| {
+        (file.entries().iter()).all(|entry| entry.reply == state.standing.reply(items, entry.epoch))
+    };
+    let stored = std::fs::read(&path).unwrap_or_default();
+    if !stored.is_empty() && !AnswerFile::read(&path, pool, items).is_ok_and(is_sent) {
+        if answer_file::lists(&path, &state.queries) {
+            return Ok(());
+        }
+        let hash = blake3::hash(&stored).to_hex();
+        let copy = folder.path(&format!("queries-unsent-{}.csv", &hash[..8]));
+        files::write_durably(&copy, stored)?;
+        let path = path.clone();
+        monitor.send(Warning::UnsentAnswers { path, copy });
+    }
+    let sheet = sheets::queries(pool, labelling.uses_items, &state.queries)?;
+    write_changed(&path, sheet)
+}
+
+/// Keeps the model and the predictions that release 1 wrote, as the same answers now give others.
+pub(crate) fn keep_those_of_release_1(folder: &Locked) -> Result<()> {
+    if ModelFile::version_of(&folder.path(MODEL)) != Some(1) {
+        return Ok(());
+    }
+    for name in [PREDICTIONS, MODEL] {
+        let copy = folder.path(&name.replace('.', "-release-1."));
+        if let Ok(bytes) = std::fs::read(folder.path(name))
+            && !copy.exists()
+        {
+            files::write_durably(&copy, bytes)?;
+        }
+    }
+    Ok(())
 }

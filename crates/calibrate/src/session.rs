@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use oddball_learn::Algorithm;
+use oddball_learn::{Algorithm, Items};
 use oddball_pool::Pool;
 use oddball_study::{Learning, files, hash};
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 use crate::journal::Step;
 use crate::names::LABELLED;
 
-pub(crate) const FORMAT_VERSION: u32 = 1;
+/// Version 2 added `ignore_items`, and the hash of each pool's `additions`.
+pub(crate) const FORMAT_VERSION: u32 = 2;
 
 /// The choices made at the start.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,12 +27,19 @@ pub struct Setup {
     pub seed: u64,
     /// Whether the labels in the new subject's pool are set aside, for practice.
     pub ignore_labels: bool,
+    /// Whether the pool's items and choices are set aside, so that every epoch stands alone.
+    #[serde(default = "version_1_ignored_items")]
+    pub ignore_items: bool,
     /// The settings of the features and the learners.
     #[serde(flatten)]
     pub learning: Learning,
     /// The folder of stimulus images, if it is not where it was at preprocessing.
     #[serde(skip)]
     pub stimuli: Option<PathBuf>,
+}
+
+fn version_1_ignored_items() -> bool {
+    true
 }
 
 impl Default for Setup {
@@ -41,6 +49,7 @@ impl Default for Setup {
             batch: 5,
             seed: 0,
             ignore_labels: false,
+            ignore_items: false,
             learning: Learning::default(),
             stimuli: None,
         }
@@ -58,6 +67,18 @@ pub(crate) struct Session {
     /// Rises with every change, an undo too.
     pub revision: u64,
     pub steps: Vec<Step>,
+}
+
+impl Session {
+    /// The new subject's pool, then the sources.
+    pub fn pools(&self) -> impl Iterator<Item = &PoolReference> {
+        std::iter::once(&self.target).chain(&self.sources)
+    }
+
+    /// What the prepared learner follows from, which no answer changes.
+    pub fn origin(&self) -> impl Serialize {
+        (&self.setup, &self.target, &self.sources)
+    }
 }
 
 /// A path both ways, so that the folder may move with its pools or without them.
@@ -89,7 +110,11 @@ impl Place {
 pub(crate) struct PoolReference {
     #[serde(flatten)]
     place: Place,
+    /// The hash of the signal, the stimuli's places and the true labels.
     content: String,
+    /// The hash of the items and the reference signal. Version 1 used neither, and has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    additions: Option<String>,
 }
 
 impl PoolReference {
@@ -97,28 +122,60 @@ impl PoolReference {
         Self {
             place: Place::new(path, folder),
             content: hash::of_content(pool),
+            additions: Some(hash_of_additions(pool)),
         }
     }
 
-    /// Reads the pool, which must be as it was.
-    pub fn load(&self, folder: &Path) -> Result<(Pool, PathBuf)> {
-        let way_out = format!(
-            "Your answers are safe. Put that pool back, or start a new calibration with {} as its \
-             --target, which holds them.",
-            folder.join(LABELLED).display()
-        );
-        let path = self.place.find(folder).into_iter().next().ok_or_else(|| {
+    /// Where the pool is now.
+    pub fn locate(&self, folder: &Path) -> Result<PathBuf> {
+        self.place.find(folder).into_iter().next().ok_or_else(|| {
             let cause = format!(
-                "this pool of the calibration is missing, and so is {}. {way_out}",
-                self.place.absolute
+                "this pool of the calibration is missing, and so is {}. {}",
+                self.place.absolute,
+                way_out(folder)
             );
             Error::file(&folder.join(&self.place.relative), cause)
-        })?;
-        let pool = Pool::read(&path)?;
-        if hash::of_content(&pool) != self.content {
-            let cause = format!("this pool has changed since the calibration started. {way_out}");
-            return Err(Error::file(&path, cause));
-        }
-        Ok((pool, path))
+        })
     }
+
+    /// Reads the pool, which must be as it was at the start.
+    pub fn load(&self, path: &Path, folder: &Path) -> Result<Pool> {
+        let pool = Pool::read(path)?;
+        if hash::of_content(&pool) != self.content
+            || (self.additions.as_ref()).is_some_and(|stored| *stored != hash_of_additions(&pool))
+        {
+            let cause = format!(
+                "this pool has changed since the calibration started. {}",
+                way_out(folder)
+            );
+            return Err(Error::file(path, cause));
+        }
+        Ok(pool)
+    }
+}
+
+fn way_out(folder: &Path) -> String {
+    format!(
+        "Your answers are safe. Put that pool back, or start a new calibration with {} as its \
+         --target, which holds them.",
+        folder.join(LABELLED).display()
+    )
+}
+
+/// Folders store this hash, so it must stay the same in every release. Names are no part of it.
+fn hash_of_additions(pool: &Pool) -> String {
+    let mut bytes = Vec::new();
+    let reference_uv = pool.epochs().reference_uv().unwrap_or_default();
+    bytes.extend(reference_uv.iter().flat_map(|value| value.to_le_bytes()));
+    if let Some(items) = Items::of(pool) {
+        for item in (0..pool.epochs().len()).map(|epoch| items.item_of(epoch)) {
+            let choice = items.choice_of(item).map_or(0, |choice| choice + 1);
+            bytes.extend(
+                [item, choice]
+                    .iter()
+                    .flat_map(|&n| (n as u64).to_le_bytes()),
+            );
+        }
+    }
+    blake3::hash(&bytes).to_string()
 }

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::iter::once;
+use std::path::Path;
 
+use oddball_calibrate::Winner;
 use oddball_learn::Summary;
 use oddball_pool::{Label, Pool};
 use oddball_study::Written;
@@ -122,4 +124,23 @@ pub(crate) fn pools(pools: &[Pool]) {
         );
     }
     console::table(&rows, 1);
+}
+
+/// The winners of the first choices. `table` is the file that has them all.
+pub(crate) fn winners(winners: &[Winner], table: &Path) {
+    const MOST: usize = 40;
+    if !winners.is_empty() {
+        say!("The target of each choice:");
+    }
+    winners
+        .iter()
+        .take(MOST)
+        .for_each(|winner| say!("  {winner}"));
+    if winners.len() > MOST {
+        say!(
+            "  and {} more, in {}",
+            winners.len() - MOST,
+            table.display()
+        );
+    }
 }

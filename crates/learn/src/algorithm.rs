@@ -91,6 +91,29 @@ impl Algorithm {
         unlabelled: &[usize],
         seed: u64,
     ) -> Result<Box<dyn Learner + 'a>> {
+        self.check_sources(task, labelled, unlabelled)?;
+        let sources = labelled.iter().map(|source| source.subject);
+        for source in sources.chain(unlabelled.iter().copied()) {
+            overlap::refuse(task.cohort, task.new, source)?;
+        }
+        self.start_unchecked(task, labelled, unlabelled, seed)
+    }
+
+    /// Like [`start`](Self::start), but a source may hold the new subject's own data. That is for
+    /// calibrations that began before such sources were refused.
+    #[doc(hidden)]
+    pub fn start_allowing_shared_data<'a>(
+        self,
+        task: &'a Task<'a>,
+        labelled: &[&'a Source],
+        unlabelled: &[usize],
+        seed: u64,
+    ) -> Result<Box<dyn Learner + 'a>> {
+        self.check_sources(task, labelled, unlabelled)?;
+        self.start_unchecked(task, labelled, unlabelled, seed)
+    }
+
+    fn check_sources(self, task: &Task, labelled: &[&Source], unlabelled: &[usize]) -> Result<()> {
         let is_other =
             |&subject: &usize| subject != task.new && subject < task.cohort.signals.len();
         if !labelled.iter().all(|source| source.new == task.new) || !unlabelled.iter().all(is_other)
@@ -103,11 +126,7 @@ impl Algorithm {
                  labelled pool to the sources, or use astl-plus, which needs no sources."
             )));
         }
-        let sources = labelled.iter().map(|source| source.subject);
-        for source in sources.chain(unlabelled.iter().copied()) {
-            overlap::refuse(task.cohort, task.new, source)?;
-        }
-        self.start_unchecked(task, labelled, unlabelled, seed)
+        Ok(())
     }
 
     /// For a caller that has checked the sources already.

@@ -44,6 +44,8 @@ pub use error::{Error, Result};
 pub use evaluate::{ChoicePoint, Curve, Evaluation, Point, Protocol};
 pub use items::Items;
 pub use learner::{Learner, replay};
+#[doc(hidden)]
+pub use metrics::{area_under_roc, balanced_accuracy};
 pub use model::Model;
 pub use prediction::{Finding, Prediction};
 pub use settings::{FirstLabels, Kernel, PlusSettings, Search, Settings, SvmSettings, WarSettings};

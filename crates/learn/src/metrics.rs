@@ -3,7 +3,7 @@
 use oddball_pool::Label;
 
 /// The mean of the two classes' accuracies.
-pub(crate) fn balanced_accuracy(outcomes: impl Iterator<Item = (Label, f64)>) -> Option<f64> {
+pub fn balanced_accuracy(outcomes: impl Iterator<Item = (Label, f64)>) -> Option<f64> {
     let (mut right, mut all) = ([0_u32; 2], [0_u32; 2]);
     for (label, score) in outcomes {
         let class = usize::from(label == Label::Target);
@@ -15,7 +15,7 @@ pub(crate) fn balanced_accuracy(outcomes: impl Iterator<Item = (Label, f64)>) ->
 }
 
 /// The chance that a target outscores a non-target, with a tie as half.
-pub(crate) fn area_under_roc(outcomes: impl Iterator<Item = (Label, f64)> + Clone) -> Option<f64> {
+pub fn area_under_roc(outcomes: impl Iterator<Item = (Label, f64)> + Clone) -> Option<f64> {
     let of_class = |class| outcomes.clone().filter(move |o| o.0 == class).map(|o| o.1);
     let mut targets: Vec<f64> = of_class(Label::Target).collect();
     targets.sort_unstable_by(f64::total_cmp);

@@ -3,17 +3,9 @@
 use oddball_learn::{Algorithm, Answers, Cohort, Settings, Signals};
 use oddball_pool::{Label, Origin};
 use oddball_preprocess::FeatureSettings;
-use serde_json::Value;
 
-use super::{START, answer_queries, answers, queries, started};
+use super::{START, answer_queries, answers, column, queries, started, status};
 use crate::common::Lab;
-
-fn column(lab: &Lab, file: &str, column: usize) -> Vec<f64> {
-    lab.rows(file)
-        .iter()
-        .map(|row| row[column].parse().unwrap())
-        .collect()
-}
 
 #[test]
 fn calibrate_and_evaluate_make_the_same_queries_and_predictions() {
@@ -85,8 +77,7 @@ fn the_labelled_pool_tells_answers_from_predictions_and_serves_the_next_calibrat
     let labelled = lab.pool("session/labelled.h5");
     assert!(labelled.labels().iter().all(Option::is_some));
     assert_eq!(labelled.true_labels().iter().flatten().count(), 20);
-    let status: Value =
-        serde_json::from_str(&lab.ok("calibrate status session --json").stdout).unwrap();
+    let status = status(&lab);
     assert!(
         status["answered"] == 20
             && status["estimated_bca"].is_f64()
@@ -113,74 +104,25 @@ fn the_labelled_pool_tells_answers_from_predictions_and_serves_the_next_calibrat
 }
 
 #[test]
-fn predict_repeats_the_scores_and_refuses_other_settings() {
-    let lab = started();
-    lab.ok("predict session/model.json out/pools/s01.h5 --out later.csv");
-    let (live, later) = (
-        column(&lab, "session/predictions.csv", 4),
-        column(&lab, "later.csv", 4),
-    );
-    assert!(live.iter().zip(&later).all(|(a, b)| (a - b).abs() < 1e-3));
-    assert!(
-        lab.ok("predict session out/pools/s02.h5 --out later.h5")
-            .stderr
-            .contains("calibrated for s01")
-    );
-    assert!(
-        lab.pool("later.h5")
-            .true_labels()
-            .iter()
-            .all(Option::is_none)
-    );
+fn a_source_with_some_of_the_new_subjects_epochs_is_refused_by_name() {
+    let lab = Lab::preprocessed(3);
+    // Its id is the new subject's, so only the file's name can tell the two apart.
+    let part = lab
+        .pool("out/pools/s01.h5")
+        .select(&Vec::from_iter(20..80))
+        .unwrap();
+    part.write(&lab.path("part.h5")).unwrap();
     lab.fails(
-        "predict session later.h5 --out later.h5",
-        &["one of the inputs"],
+        &format!("{START} part.h5"),
+        &["out/pools/s01.h5 and part.h5", "own labels"],
     );
-
-    lab.append("study.toml", "[preprocess]\nband_hz = [1, 20]");
-    lab.ok("preprocess study.toml --out other");
-    lab.fails(
-        "predict session other/pools/s01.h5 --out refused.csv",
-        &["s01.h5", "band_hz = [1.0,20.0]"],
-    );
-    assert!(!lab.path("refused.csv").exists());
-    lab.edit(
-        "session/model.json",
-        "\"format_version\":1",
-        "\"format_version\":2",
-    );
-    lab.fails(
-        "predict session out/pools/s01.h5 --out refused.csv",
-        &["model.json", "Upgrade"],
-    );
+    assert!(!lab.path("session").exists());
 }
 
 #[test]
-fn folders_and_models_of_version_1_open_whole() {
-    let lab = Lab::empty();
-    lab.copy_in("tests/stored/calibration-1", ".");
-    for algorithm in ["astl-plus", "astl"] {
-        lab.ok(&format!(
-            "predict {algorithm}/model.json pools/s01.h5 --out scores.csv"
-        ));
-        let (then, now) = (
-            column(&lab, &format!("{algorithm}/scores.csv"), 4),
-            column(&lab, "scores.csv", 4),
-        );
-        assert!(then.len() == now.len() && then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-4));
-
-        std::fs::rename(lab.path(algorithm), lab.path("session")).unwrap();
-        assert!(
-            lab.ok("calibrate status session")
-                .stdout
-                .contains("and 1 skipped")
-        );
-        assert_eq!(
-            answers(&lab),
-            [(3, "target".into()), (8, "nontarget".into())].into()
-        );
-        lab.ok("calibrate undo session");
-        assert_eq!(answers(&lab)[&3], "nontarget");
-        std::fs::remove_dir_all(lab.path("session")).unwrap();
-    }
+fn the_papers_algorithms_say_that_they_need_sources() {
+    Lab::preprocessed(1).fails(
+        "calibrate start session --target out/pools/s01.h5 --algorithm astl",
+        &["astl needs a source", "astl-plus"],
+    );
 }

@@ -1,13 +1,17 @@
 //! Calibration folders and models.
 
+mod caches;
 mod durability;
 mod files;
+mod items;
 mod learning;
 mod page;
+mod predict;
+mod versions;
 
 use std::collections::BTreeMap;
 
-use oddball_pool::Pool;
+use oddball_pool::{Label, Pool};
 
 use crate::common::Lab;
 
@@ -25,6 +29,45 @@ fn queries(lab: &Lab) -> Vec<usize> {
         .iter()
         .map(|row| row[0].parse().unwrap())
         .collect()
+}
+
+fn column(lab: &Lab, file: &str, column: usize) -> Vec<f64> {
+    lab.rows(file)
+        .iter()
+        .map(|row| row[column].parse().unwrap())
+        .collect()
+}
+
+fn status(lab: &Lab) -> serde_json::Value {
+    serde_json::from_str(&lab.ok("calibrate status session --json").stdout).unwrap()
+}
+
+/// Changes a pool's file.
+fn edit_pool(lab: &Lab, name: &str, change: impl FnOnce(&mut Pool)) {
+    let mut pool = lab.pool(name);
+    change(&mut pool);
+    pool.write(&lab.path(name)).unwrap();
+}
+
+/// Deals a labelled pool's epochs into four choices of five items. The target of `c2` is `i2`.
+fn form_choices(pool: &mut Pool) {
+    let mut dealt = [0, 0];
+    for (epoch, label) in pool.true_labels().into_iter().enumerate() {
+        let is_target = label == Some(Label::Target);
+        let count = &mut dealt[usize::from(is_target)];
+        let choice = *count % 4;
+        let item = if is_target {
+            choice
+        } else {
+            (choice + 1 + *count / 4 % 4) % 5
+        };
+        *count += 1;
+        pool.set_item(
+            epoch,
+            Some(&format!("i{item}")),
+            Some(&format!("c{choice}")),
+        );
+    }
 }
 
 /// The answered epochs and their labels, as `predictions.csv` has them.

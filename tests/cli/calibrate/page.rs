@@ -113,6 +113,11 @@ fn only_a_request_with_the_token_host_and_origin_gets_through() {
         "Host: HOST.other.example",
         "Host: HOST\r\nOrigin: http://other.example",
         "Host: HOST\r\nOrigin: null",
+        "Host: localhost.other.example:9000",
+        "Host: localhost:9000@other.example",
+        "Host: HOST\r\nOrigin: http://127.0.0.1:9",
+        "Host: localhost:9\r\nOrigin: http://HOST",
+        "Host: localhost:9\r\nOrigin: http://localhost:90",
     ] {
         assert_eq!(server.post(answer, headers, body), 403, "{headers}");
     }
@@ -159,6 +164,60 @@ fn only_a_request_with_the_token_host_and_origin_gets_through() {
     assert_eq!(answers(&lab), [(3, "target".into())].into());
     let (status, state) = server.get("/api/state");
     assert!(status == 200 && !state.contains("score") && !state.contains("probability"));
+    // The labels are set aside, and the marker would give them away.
+    assert!(state.contains(r#""marker":null"#) && !state.contains(r#""marker":""#));
+
+    // Through `ssh -L`, the browser names the tunnel's port.
+    let tunnel = "Host: localhost:9\r\nOrigin: http://localhost:9";
+    assert_eq!(server.post(answer, tunnel, body), 200);
+    assert_eq!(server.post("/api/answer", tunnel, body), 403);
+}
+
+/// Starts a calibration whose first epochs have these images.
+fn start_with_images(lab: &Lab, names: &[&str], folder: &str) {
+    let old = lab.pool("out/pools/s01.h5");
+    let mut stimuli = old.stimuli().to_vec();
+    (stimuli.iter_mut().zip(names))
+        .for_each(|(stimulus, &name)| stimulus.stim_file = Some(name.into()));
+    let pool = Pool::new(
+        "s01",
+        "emotiv",
+        old.epochs().clone(),
+        stimuli,
+        old.labels().to_vec(),
+    )
+    .unwrap();
+    pool.write(&lab.path("out/pools/s01.h5")).unwrap();
+    lab.ok(&format!("{START} --stimuli {folder}"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_into_the_data_sets_own_annex_is_followed_and_no_other() {
+    let lab = Lab::preprocessed(2);
+    let stored = [
+        "set/.git/annex/objects/k/own.png",
+        "set/.git/beside.png",
+        "set/code/plot.png",
+        "other/.git/annex/objects/k/foreign.png",
+    ];
+    lab.write("set/stimuli/README", "");
+    for (at, name) in stored.into_iter().enumerate() {
+        lab.write(name, PNG);
+        let link = lab.path(&format!("set/stimuli/{at}.png"));
+        std::os::unix::fs::symlink(format!("../../{name}"), link).unwrap();
+    }
+    let names = [
+        "0.png",
+        "1.png",
+        "2.png",
+        "3.png",
+        "../.git/annex/objects/k/own.png",
+    ];
+    start_with_images(&lab, &names, "set/stimuli");
+    let server = Server::start(&lab);
+    let statuses = [0, 1, 2, 3, 4].map(|epoch| server.get(&format!("/stimulus/{epoch}")).0);
+    assert_eq!(statuses, [200, 404, 404, 404, 404]);
 }
 
 #[test]
@@ -179,22 +238,7 @@ fn no_file_is_served_but_the_named_images_in_the_stimulus_folder() {
         "notes.png",
         "faces",
     ];
-    let old = lab.pool("out/pools/s01.h5");
-    let mut stimuli = old.stimuli().to_vec();
-    stimuli
-        .iter_mut()
-        .zip(names)
-        .for_each(|(stimulus, name)| stimulus.stim_file = Some(name.into()));
-    let pool = Pool::new(
-        "s01",
-        "emotiv",
-        old.epochs().clone(),
-        stimuli,
-        old.labels().to_vec(),
-    )
-    .unwrap();
-    pool.write(&lab.path("out/pools/s01.h5")).unwrap();
-    lab.ok(&format!("{START} --stimuli images"));
+    start_with_images(&lab, &names, "images");
 
     let server = Server::start(&lab);
     let (status, image) = server.get("/stimulus/0");

@@ -12,13 +12,23 @@ use std::path::Path;
 
 use oddball_pool::Input;
 
-use crate::data::{Cohort, Signals};
+use crate::data::{Cohort, Signals, Task};
 use crate::error::{Error, Result};
 
 /// Headers that only describe the samples. Two people's can be the same, byte for byte.
 const HEADERS: [&str; 2] = ["vhdr", "ahdr"];
 /// Files that hold the samples of the header with the same stem.
 const SAMPLE_FILES: [&str; 3] = ["eeg", "dat", "fdt"];
+
+impl Task<'_> {
+    /// Fails if the subject at place `source` shares a recording or an epoch with the new subject.
+    ///
+    /// # Panics
+    /// If there is no such subject.
+    pub fn check_source(&self, source: usize) -> Result<()> {
+        refuse(self.cohort, self.new, source)
+    }
+}
 
 /// Fails if the subjects at these two places share a recording or an epoch.
 pub(crate) fn refuse(cohort: &Cohort, new: usize, source: usize) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use oddball_calibrate::{Change, Entry, Reply};
+use oddball_calibrate::{Calibration, Change, Entry, Reply};
 
 use super::{open, print_status};
 use crate::console::{counted, say};
@@ -21,12 +21,14 @@ pub(super) struct FileArgs {
 impl FileArgs {
     pub fn run(self) -> Result<()> {
         let mut calibration = open(&self.session)?;
-        acknowledge(&calibration.answer_file(&self.file)?);
-        print_status(&mut calibration)
+        let changes = calibration.answer_file(&self.file)?;
+        acknowledge(&calibration, &changes);
+        print_status(&calibration.status()?, &self.session);
+        Ok(())
     }
 }
 
-/// Answer or correct one epoch
+/// Answer or correct one epoch, and with it every showing of its item
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  oddball calibrate set session 117 target")]
 pub(super) struct SetArgs {
@@ -45,8 +47,10 @@ impl SetArgs {
             epoch: self.epoch,
             reply: self.label,
         };
-        acknowledge(&calibration.answer(&[entry])?);
-        print_status(&mut calibration)
+        let changes = calibration.answer(&[entry])?;
+        acknowledge(&calibration, &changes);
+        print_status(&calibration.status()?, &self.session);
+        Ok(())
     }
 }
 
@@ -61,27 +65,29 @@ pub(super) struct UndoArgs {
 impl UndoArgs {
     pub fn run(self) -> Result<()> {
         let mut calibration = open(&self.session)?;
-        say!("{}", describe_undone(&calibration.undo(None)?));
-        print_status(&mut calibration)
+        let undone = calibration.undo(None)?;
+        say!("{}", describe_undone(&calibration, &undone));
+        print_status(&calibration.status()?, &self.session);
+        Ok(())
     }
 }
 
-pub(super) fn describe_undone(undone: &[Entry]) -> String {
+pub(super) fn describe_undone(calibration: &Calibration, undone: &[Entry]) -> String {
     if undone.is_empty() {
         return "There is nothing to undo.".into();
     }
     let entries: Vec<String> = undone
         .iter()
-        .map(|e| format!("epoch {} ({})", e.epoch, e.reply.name()))
+        .map(|e| format!("{} ({})", calibration.describe(e.epoch), e.reply.name()))
         .collect();
     format!("Took back {}.", entries.join(", "))
 }
 
-fn acknowledge(changes: &[Change]) {
+fn acknowledge(calibration: &Calibration, changes: &[Change]) {
     for Change { entry, before, .. } in changes.iter().filter(|c| c.before != Reply::Clear) {
         say!(
-            "Corrected epoch {} from {} to {}.",
-            entry.epoch,
+            "Corrected {} from {} to {}.",
+            calibration.describe(entry.epoch),
             before.name(),
             entry.reply.name()
         );

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use crossterm::event::{self, Event, KeyCode, KeyEventKind, KeyModifiers};
 use crossterm::terminal;
-use oddball_calibrate::{Calibration, Entry, Reply, State};
+use oddball_calibrate::{Calibration, Entry, Error, Reply, Status};
 
 use super::answer::describe_undone;
-use crate::console::printable;
+use crate::console::{counted, printable};
 
 const KEYS: &str = "[t]arget  [n]on-target  [s]kip  [u]ndo  [q]uit";
 
@@ -30,24 +30,43 @@ impl Args {
         let mut calibration = super::open(&self.session)?;
         calibration.refresh()?;
         converse(&mut calibration, &Keyboard::new()?)?;
-        super::print_status(&mut calibration)
+        super::print_status(&calibration.status()?, &self.session);
+        Ok(())
     }
 }
 
 fn converse(calibration: &mut Calibration, keyboard: &Keyboard) -> Result<()> {
+    let mut told = Vec::new();
     loop {
-        let state = calibration.state()?;
+        let (state, status) = (calibration.state()?, calibration.status()?);
         let Some(&epoch) = state.queries.first() else {
             break;
         };
-        keyboard.show(&question(calibration, &state, epoch));
+        for finding in status
+            .findings
+            .iter()
+            .filter(|finding| !told.contains(*finding))
+        {
+            keyboard.show(&format!("\n{finding}\n"));
+        }
+        told.clone_from(&status.findings);
+        keyboard.show(&format!(
+            "\n{}\n{}{KEYS} > ",
+            progress(&status),
+            question(calibration, epoch)
+        ));
         let outcome = match keyboard.next()? {
             Action::Quit => break,
-            Action::Undo => describe_undone(&calibration.undo(Some(state.revision))?),
-            Action::Reply(reply) => {
-                calibration.answer(&[Entry { epoch, reply }])?;
-                format!("Saved epoch {epoch} as {}.", reply.name())
+            Action::Undo => {
+                let undone = calibration.undo(Some(state.revision))?;
+                describe_undone(calibration, &undone)
             }
+            Action::Reply(reply) => match calibration.answer(&[Entry { epoch, reply }]) {
+                Ok(_) => format!("Saved {} as {}.", calibration.describe(epoch), reply.name()),
+                // A person can try again, but the next line of a pipe is meant for the next query.
+                Err(Error::Answer(cause)) if keyboard.is_raw => format!("\nerror: {cause}"),
+                Err(error) => return Err(error.into()),
+            },
         };
         keyboard.show(&format!("{outcome}\n"));
     }
@@ -55,27 +74,42 @@ fn converse(calibration: &mut Calibration, keyboard: &Keyboard) -> Result<()> {
     Ok(())
 }
 
-fn question(calibration: &Calibration, state: &State, epoch: usize) -> String {
+fn progress(status: &Status) -> String {
+    let estimate = status
+        .estimate()
+        .map(|text| format!(", estimated balanced accuracy {text}"));
+    format!(
+        "{} answered{}",
+        status.answered_items.unwrap_or(status.answered),
+        estimate.unwrap_or_default()
+    )
+}
+
+fn question(calibration: &Calibration, epoch: usize) -> String {
     let stimulus = &calibration.pool().stimuli()[epoch];
-    let answered = state.answers.labels().iter().flatten().count();
-    let estimate = state
-        .prediction
-        .estimated_bca
-        .map(|bca| format!(", estimated accuracy roughly {:.0}%", 100.0 * bca));
+    let mut text = String::new();
+    if let Some(items) = calibration.items() {
+        let item = items.item_of(epoch);
+        let shown = counted(items.showings(item).len(), "time");
+        text += &format!(
+            "Was {} a target? It was shown {shown}.\n",
+            items.describe(calibration.pool(), item)
+        );
+    }
+    text += &format!(
+        "Epoch {epoch}: {} at {:.3} s",
+        stimulus.recording, stimulus.onset_s
+    );
+    if let Some(marker) = super::shown_marker(calibration, epoch) {
+        text += &format!(", marker {marker}");
+    }
     let found = calibration
         .stimulus_image(epoch)
         .map(|path| path.display().to_string());
-    let image = found
-        .or(stimulus.stim_file.clone())
-        .map(|name| format!("  image {name}\n"));
-    format!(
-        "\n{answered} answered{}\nEpoch {epoch}: {} at {:.3} s, marker {}\n{}{KEYS} > ",
-        estimate.unwrap_or_default(),
-        stimulus.recording,
-        stimulus.onset_s,
-        stimulus.marker,
-        image.unwrap_or_default()
-    )
+    if let Some(image) = found.or(stimulus.stim_file.clone()) {
+        text += &format!("\n  image {image}");
+    }
+    text + "\n"
 }
 
 /// Single keys from a terminal, or lines of one letter from a pipe.
@@ -144,7 +178,7 @@ fn next_piped() -> Result<Action> {
             Some(action) => return Ok(action),
             None if word.is_empty() => {}
             None => bail!(
-                "{word:?} on standard input is no answer. Give one of t, n, s, u or q on each line."
+                "{word:?} on standard input is not an answer. Give one of t, n, s, u or q on each line."
             ),
         }
     }

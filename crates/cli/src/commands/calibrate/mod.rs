@@ -6,12 +6,13 @@ mod start;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use oddball_calibrate::Calibration;
+use oddball_calibrate::{Calibration, ITEMS, QUERIES, Status};
 use oddball_study::files;
 
 use crate::console::{self, say};
+use crate::tables;
 
-/// Label a new subject's pool from a few answers, with other people's pools as sources
+/// Label a new subject's pool from a few answers, with or without other people's pools
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  oddball calibrate start session --target new.h5 --sources pools/*.h5\n  oddball calibrate serve session"
@@ -59,13 +60,14 @@ struct StatusArgs {
 
 impl StatusArgs {
     fn run(self) -> Result<()> {
-        let mut calibration = open(&self.session)?;
-        calibration.refresh()?;
+        let status = Calibration::status_of(&self.session, &console::calibration_monitor())?;
         if self.json {
-            say!("{}", files::json(&calibration.status()?)?.trim_end());
-            return Ok(());
+            say!("{}", files::json(&status)?.trim_end());
+        } else {
+            print_status(&status, &self.session);
+            tables::winners(&status.winners, &self.session.join(ITEMS));
         }
-        print_status(&mut calibration)
+        Ok(())
     }
 }
 
@@ -73,15 +75,22 @@ fn open(folder: &Path) -> Result<Calibration> {
     Ok(Calibration::open(folder, &console::calibration_monitor())?)
 }
 
-fn print_status(calibration: &mut Calibration) -> Result<()> {
-    let status = calibration.status()?;
+/// The marker to show with a query. In practice on a labelled pool, it would give the answer away.
+fn shown_marker(calibration: &Calibration, epoch: usize) -> Option<&str> {
+    (!calibration.setup().ignore_labels)
+        .then(|| calibration.pool().stimuli()[epoch].marker.as_str())
+}
+
+fn print_status(status: &Status, folder: &Path) {
     say!("{status}");
+    if status.items.is_some() {
+        say!("The items are ranked in {}", folder.join(ITEMS).display());
+    }
     if status.open_queries > 0 {
         say!(
             "Open queries: {}, in {}",
             status.open_queries,
-            calibration.queries_path().display()
+            folder.join(QUERIES).display()
         );
     }
-    Ok(())
 }

@@ -12,7 +12,7 @@ use crate::console;
 /// Set up a calibration folder, with first predictions and the first queries
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  oddball calibrate start session --target new/pools/s15.h5 --sources results/pools/*.h5"
+    after_help = "Example:\n  oddball calibrate start session --target new/pools/s15.h5\n  oddball calibrate start session --target new/pools/s15.h5 --sources results/pools/*.h5"
 )]
 pub(super) struct Args {
     /// The calibration folder to create
@@ -20,8 +20,8 @@ pub(super) struct Args {
     /// The new subject's pool. Any labels in it count as answers
     #[arg(long, value_name = "POOL")]
     target: PathBuf,
-    /// Other people's pools, labelled or not, or a folder of them
-    #[arg(long, value_name = "POOL", required = true, num_args = 1..)]
+    /// Other people's pools, labelled or not, or a folder of them. astl-plus needs none
+    #[arg(long, value_name = "POOL", num_args = 1..)]
     sources: Vec<PathBuf>,
     /// The learner
     #[arg(long, default_value = "astl-plus")]
@@ -36,6 +36,9 @@ pub(super) struct Args {
     /// Set aside the labels in the new subject's pool, to practise on a labelled one
     #[arg(long)]
     ignore_labels: bool,
+    /// Ask about and score each epoch alone, even if the pool has items
+    #[arg(long)]
+    ignore_items: bool,
     /// The folder of stimulus images, if it is not where it was at preprocessing
     #[arg(long, value_name = "DIR")]
     stimuli: Option<PathBuf>,
@@ -49,10 +52,12 @@ impl Args {
         let mut setup = Setup::default();
         setup.learning = Tables::read(self.study.as_deref(), &console::monitor())?.learning;
         (setup.algorithm, setup.batch, setup.seed) = (self.algorithm, self.batch, self.seed);
-        (setup.ignore_labels, setup.stimuli) = (self.ignore_labels, self.stimuli);
+        (setup.ignore_labels, setup.ignore_items) = (self.ignore_labels, self.ignore_items);
+        setup.stimuli = self.stimuli;
         let monitor = console::calibration_monitor();
         let mut calibration =
             Calibration::start(&self.session, &self.target, &self.sources, setup, &monitor)?;
-        super::print_status(&mut calibration)
+        super::print_status(&calibration.status()?, &self.session);
+        Ok(())
     }
 }

@@ -1,5 +1,8 @@
 //! Keeps out other users of the machine, who lack the token, and other web sites, whose requests
 //! bear another Origin or, after a DNS rebinding, another Host.
+//!
+//! The Host may bear any port, as `ssh -L` lets the browser use another. The Origin must then be
+//! exactly that Host, so a site on any other port of this machine is still refused.
 
 use anyhow::{Result, anyhow};
 use axum::extract::Request;
@@ -28,23 +31,18 @@ impl Guard {
 
     /// Why a request is refused, if it is.
     pub fn refusal(&self, request: &Request) -> Option<&'static str> {
-        let is_own = |prefix: &str, value: &axum::http::HeaderValue| {
-            ["127.0.0.1", "localhost"]
-                .iter()
-                .any(|host| *value == format!("{prefix}{host}:{}", self.port))
-        };
         let hosts: Vec<_> = request.headers().get_all(HOST).iter().collect();
-        if hosts.len() != 1 || !is_own("", hosts[0]) {
+        let host = match hosts[..] {
+            [only] => only.to_str().ok().filter(|host| is_loopback(host)),
+            _ => None,
+        };
+        let Some(host) = host else {
             return Some(
                 "Refused: the Host is not this machine's. Use the address that oddball printed.",
             );
-        }
-        if !request
-            .headers()
-            .get_all(ORIGIN)
-            .iter()
-            .all(|origin| is_own("http://", origin))
-        {
+        };
+        let own = format!("http://{host}");
+        if !(request.headers().get_all(ORIGIN).iter()).all(|origin| *origin == own) {
             return Some("Refused: the request comes from another site.");
         }
         let given = request
@@ -69,6 +67,15 @@ impl Guard {
             self.nonce
         )
     }
+}
+
+/// Whether a Host header is one of the names that only this machine can have, with any port or none.
+fn is_loopback(host: &str) -> bool {
+    let is_port = |text: &str| !text.starts_with('+') && text.parse::<u16>().is_ok();
+    ["127.0.0.1", "localhost", "[::1]"]
+        .iter()
+        .filter_map(|name| host.strip_prefix(name))
+        .any(|rest| rest.is_empty() || rest.strip_prefix(':').is_some_and(is_port))
 }
 
 fn secret() -> Result<String> {

@@ -35,16 +35,21 @@ async function send(path, body, success) {
   busy = false;
 }
 
-function answer(epoch, reply) {
-  send("/api/answer", { epoch, reply }, `Saved epoch ${epoch} as ${NAMES[reply]}.`);
+function answer({ epoch, name }, reply) {
+  send("/api/answer", { epoch, reply }, `Saved ${name} as ${NAMES[reply]}.`);
 }
 
 function render() {
   const { status, query } = view;
   byId("subject").textContent = status.subject;
-  byId("answered").textContent = `${status.answered} of ${status.epochs}`;
-  byId("skipped").textContent = status.skipped;
-  byId("estimate").textContent = status.estimated_bca === null ? "none" : `${Math.round(100 * status.estimated_bca)}%`;
+  const usesItems = status.items !== null;
+  byId("answered").textContent = usesItems
+    ? `${status.answered_items} of ${status.items} items`
+    : `${status.answered} of ${status.epochs}`;
+  byId("skipped").textContent = status.skipped_items ?? status.skipped;
+  byId("estimate").textContent = view.estimate ?? "none";
+  byId("findings").hidden = view.findings.length === 0;
+  byId("findings").replaceChildren(...view.findings.map((text) => Object.assign(document.createElement("li"), { textContent: text })));
   byId("round").max = view.batch;
   byId("round").value = view.batch - status.open_queries;
   byId("advice").textContent = status.advice;
@@ -54,16 +59,25 @@ function render() {
   byId("undo").disabled = !view.can_undo;
   if (query) renderQuery(query);
   byId("history").hidden = view.recent.length === 0;
+  byId("about").textContent = usesItems ? "Item" : view.recent[0]?.marker === null ? "" : "Marker";
   byId("recent").replaceChildren(...view.recent.map(historyRow));
 }
 
+// Fills a cell of the query's table, or hides its row if there is nothing to show.
+function fill(id, text) {
+  byId(id).textContent = text ?? "";
+  byId(id).parentElement.hidden = !byId(id).textContent;
+}
+
 function renderQuery(query) {
-  byId("epoch").textContent = query.epoch;
-  byId("recording").textContent = query.recording;
-  byId("onset").textContent = `${query.onset.toFixed(3)} s`;
-  byId("marker").textContent = query.marker;
-  byId("file-row").hidden = !query.stim_file;
-  byId("file").textContent = query.has_image ? query.stim_file : `${query.stim_file} (no such image in the stimulus folder)`;
+  byId("question").textContent = query.item ? `Was “${query.item}” a target?` : "Was this stimulus a target?";
+  fill("choice", query.choice);
+  fill("showings", query.showings > 1 ? `${query.showings} times. Your answer labels them all.` : null);
+  fill("epoch", query.epoch);
+  fill("recording", query.recording);
+  fill("onset", `${query.onset.toFixed(3)} s`);
+  fill("marker", query.marker);
+  fill("file", query.stim_file && !query.has_image ? `${query.stim_file} (no such image in the stimulus folder)` : query.stim_file);
   // A fresh element, so that the last stimulus never shows beside this query.
   const image = Object.assign(new Image(), { id: "image", alt: "The stimulus", hidden: !query.has_image });
   if (query.has_image) image.src = withToken(`/stimulus/${query.epoch}`);
@@ -73,12 +87,13 @@ function renderQuery(query) {
 
 function historyRow(item) {
   const row = document.createElement("tr");
-  for (const text of [item.epoch, `${item.onset.toFixed(1)} s`, item.marker, NAMES[item.label]]) {
+  const about = [item.choice, item.item].filter(Boolean).join(": ") || (item.marker ?? "");
+  for (const text of [item.epoch, `${item.onset.toFixed(1)} s`, about, NAMES[item.label]]) {
     row.insertCell().textContent = text;
   }
   const other = item.label === "target" ? "nontarget" : "target";
   const button = Object.assign(document.createElement("button"), { className: "quiet", textContent: `Make ${NAMES[other]}` });
-  button.addEventListener("click", () => answer(item.epoch, other));
+  button.addEventListener("click", () => answer(item, other));
   row.insertCell().append(button);
   return row;
 }
@@ -120,7 +135,7 @@ function drawWaveform(traces) {
   add("text", { x: right + 13, y: bottom - lane / 2 + 4 }, `${laneUv} µV`);
 }
 
-for (const reply of Object.keys(NAMES)) byId(reply).addEventListener("click", () => answer(view.query.epoch, reply));
+for (const reply of Object.keys(NAMES)) byId(reply).addEventListener("click", () => answer(view.query, reply));
 byId("undo").addEventListener("click", () => send("/api/undo", { revision: view.revision }, "Took back the last answer."));
 document.addEventListener("keydown", (event) => {
   if (event.repeat || event.ctrlKey || event.metaKey || event.altKey || !view) return;
