@@ -79,6 +79,23 @@ impl Decision {
         })
     }
 
+    /// Whether its values are in range.
+    pub fn is_sound(&self) -> bool {
+        let in_range = |value: &f64| value.abs() < 1e100;
+        match self {
+            Self::Linear { weights } => weights.iter().all(in_range),
+            Self::Rbf {
+                gamma,
+                bias,
+                points,
+                coefficients,
+            } => {
+                let values = points.iter().flatten().chain(coefficients);
+                *gamma > 0.0 && values.chain([gamma, bias]).all(in_range)
+            }
+        }
+    }
+
     /// Whether it is a function of so many features.
     pub fn fits(&self, features: usize) -> bool {
         match self {

@@ -27,6 +27,8 @@ mod metrics;
 mod model;
 mod overlap;
 mod plus;
+mod plus_learner;
+mod plus_v1;
 mod prediction;
 mod seed;
 mod settings;
@@ -47,6 +49,8 @@ pub use learner::{Learner, replay};
 #[doc(hidden)]
 pub use metrics::{area_under_roc, balanced_accuracy};
 pub use model::Model;
+#[doc(hidden)]
+pub use plus_learner::restore;
 pub use prediction::{Finding, Prediction};
 pub use settings::{FirstLabels, Kernel, PlusSettings, Search, Settings, SvmSettings, WarSettings};
 pub use statistics::{Dunn, Estimate, Friedman};

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use crate::data::{Signals, Task, features_of};
 use crate::decision::Decision;
 use crate::error::{Error, Result};
-use crate::plus::PlusModel;
+use crate::plus::Discriminant;
+use crate::plus_v1::PlusV1;
 use crate::prediction::Prediction;
 
 /// A fitted classifier for one person, from epochs to scores. Store it with serde.
@@ -20,8 +21,10 @@ pub(crate) enum Kind {
         transform: Transform,
         decision: Decision,
     },
+    /// The `astl-plus` of the first release.
+    Plus(Box<PlusV1>),
     /// `astl-plus`: a linear discriminant on aligned epochs.
-    Plus(Box<PlusModel>),
+    Discriminant(Box<Discriminant>),
 }
 
 impl Model {
@@ -32,20 +35,47 @@ impl Model {
         }))
     }
 
+    /// Fails if the model's shapes disagree or its values are out of range, as in a damaged file.
+    pub fn check(&self) -> Result<()> {
+        let is_sound = match &self.0 {
+            Kind::Components { decision, .. } => decision.is_sound(),
+            Kind::Plus(model) => model.is_sound(),
+            Kind::Discriminant(model) => model.is_sound(),
+        };
+        if is_sound { Ok(()) } else { Err(damaged()) }
+    }
+
     /// Scores a pool with the channels and times of the one that it was fitted on.
     pub fn predict(&self, signals: &Signals) -> Result<Prediction> {
-        match &self.0 {
+        self.check()?;
+        let prediction = match &self.0 {
             Kind::Components {
                 transform,
                 decision,
             } => {
                 let features = features_of(transform, signals)?;
                 if !decision.fits(features.ncols()) {
-                    return Err(Error::Data("the model is damaged. Calibrate again.".into()));
+                    return Err(damaged());
                 }
-                Ok(Prediction::of_scores(decision.scores(&features)))
+                Prediction::of_scores(decision.scores(&features))
             }
-            Kind::Plus(model) => model.predict(signals),
+            Kind::Plus(model) => model.predict(signals)?,
+            Kind::Discriminant(model) => model.predict(signals)?,
+        };
+        let probabilities = prediction.probabilities.iter().flatten();
+        let is_finite = (prediction.scores.iter().chain(probabilities)).all(|v| v.is_finite());
+        if is_finite {
+            Ok(prediction)
+        } else {
+            Err(damaged())
         }
     }
+}
+
+fn damaged() -> Error {
+    Error::Data(
+        "the model is damaged: some of its values are missing or out of range. Restore its file, \
+         or calibrate again."
+            .into(),
+    )
 }

@@ -13,16 +13,15 @@ pub(super) struct Eigen {
 }
 
 impl Eigen {
-    pub fn of(symmetric: Matrix) -> Self {
+    pub fn of(mut symmetric: Matrix) -> Self {
+        // nalgebra's iteration can end in NaN where rows are exactly zero, as a flat channel's are.
+        let ridge = 1e-9 * symmetric.trace().abs() + 1e-30;
+        (0..symmetric.nrows()).for_each(|i| symmetric[(i, i)] += ridge);
         let eigen = symmetric.symmetric_eigen();
-        let values = eigen
-            .eigenvalues
-            .iter()
-            .map(|value| value.max(0.0))
-            .collect();
+        let values = eigen.eigenvalues.iter().map(|v| (v - ridge).max(0.0));
         Self {
+            values: values.collect(),
             vectors: eigen.eigenvectors,
-            values,
         }
     }
 
@@ -36,65 +35,65 @@ impl Eigen {
     }
 }
 
-/// The sum of the columns' outer products.
-pub(super) fn scatter(columns: &Matrix) -> Matrix {
-    columns * columns.transpose()
+pub(super) fn clip_to_positive_semidefinite(symmetric: Matrix) -> Matrix {
+    Eigen::of(symmetric).map(|value| value)
 }
 
-/// The orthonormal cosines of 1 to `count` half periods, shaped `[samples, count]`.
-pub(super) fn cosines(samples: usize, count: usize) -> Matrix {
+pub(super) fn unit_trace(matrix: Matrix) -> Matrix {
+    let trace = matrix.trace().max(1e-12);
+    matrix / trace
+}
+
+/// Columns 1 to `bands` of the orthonormal discrete cosine transform, shaped `[samples, bands]`.
+pub(super) fn dct(samples: usize, bands: usize) -> Matrix {
+    delayed_dct(samples, bands, 0.0)
+}
+
+/// The same cosines, `delay` samples later.
+pub(super) fn delayed_dct(samples: usize, bands: usize, delay: f64) -> Matrix {
     let length = samples as f64;
-    Matrix::from_fn(samples, count, |t, k| {
-        (2.0 / length).sqrt() * (PI * (t as f64 + 0.5) * (k + 1) as f64 / length).cos()
+    Matrix::from_fn(samples, bands, |t, k| {
+        (2.0 / length).sqrt() * (PI * (t as f64 + 0.5 - delay) * (k + 1) as f64 / length).cos()
     })
 }
 
-/// The median of the positive values, so that flat stretches do not set a scale. 1 if there is none.
-pub(super) fn typical(values: impl IntoIterator<Item = f64>) -> f64 {
+/// The upper median of the positive values, so that flat stretches set no scale. 0 if there is none.
+pub(super) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut positive: Vec<f64> = values.into_iter().filter(|&value| value > 0.0).collect();
     if positive.is_empty() {
-        return 1.0;
+        return 0.0;
     }
     let middle = positive.len() / 2;
     *positive.select_nth_unstable_by(middle, f64::total_cmp).1
 }
 
-/// The sum of squares of each run of `length` values.
-pub(super) fn powers(values: &Matrix, length: usize) -> impl Iterator<Item = f64> {
-    values
-        .as_slice()
-        .chunks_exact(length)
-        .map(|run| crate::vector::dot(run, run))
-}
-
-/// Scales down each run of `length` values whose sum of squares is over `limit`, to that limit.
-pub(super) fn limit_power(values: &mut Matrix, length: usize, limit: f64) {
-    for run in values.as_mut_slice().chunks_exact_mut(length) {
-        let power = crate::vector::dot(run, run);
-        if power > limit {
-            let gain = (limit / power).sqrt();
-            run.iter_mut().for_each(|value| *value *= gain);
-        }
-    }
-}
-
-/// A copy in which no run of `length` values has more than `times` the typical power.
-pub(super) fn limited(values: &Matrix, length: usize, times: f64) -> Matrix {
-    let mut copy = values.clone();
-    limit_power(&mut copy, length, times * typical(powers(values, length)));
-    copy
-}
-
 /// The mean and the standard deviation, which is kept above zero.
-pub(super) fn mean_and_spread(values: &[f64]) -> (f64, f64) {
+pub(super) fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;
-    let variance = values
-        .iter()
-        .map(|value| (value - mean).powi(2))
-        .sum::<f64>()
-        / count;
-    (mean, variance.sqrt().max(1e-9))
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    (mean, (squares / count).sqrt() + 1e-9)
+}
+
+pub(super) fn standardised(values: &[f64]) -> Vec<f64> {
+    let (mean, deviation) = mean_and_deviation(values);
+    values.iter().map(|v| (v - mean) / deviation).collect()
+}
+
+pub(super) fn correlation(a: &[f64], b: &[f64]) -> f64 {
+    crate::vector::dot(&standardised(a), &standardised(b)) / a.len() as f64
+}
+
+/// The sum of the vectors, each times its weight.
+pub(super) fn weighted_sum<V: AsRef<[f64]>>(terms: impl IntoIterator<Item = (f64, V)>) -> Vec<f64> {
+    let mut sums = Vec::new();
+    for (weight, vector) in terms {
+        sums.resize(vector.as_ref().len(), 0.0);
+        for (sum, value) in sums.iter_mut().zip(vector.as_ref()) {
+            *sum += weight * value;
+        }
+    }
+    sums
 }
 
 pub(super) fn logit(probability: f64) -> f64 {
@@ -105,34 +104,21 @@ pub(super) fn logistic(log_odds: f64) -> f64 {
     1.0 / (1.0 + (-log_odds).exp())
 }
 
-/// The Gaussian curve with a peak of 1.
-pub(super) fn bell(deviations: f64) -> f64 {
-    (-0.5 * deviations * deviations).exp()
+/// `ln(1 + exp(x))`
+pub(super) fn softplus(x: f64) -> f64 {
+    x.max(0.0) + (-x.abs()).exp().ln_1p()
 }
 
-/// Stores a matrix as a list of rows.
-pub(super) mod rows {
-    use serde::de::Error;
-    use serde::{Deserialize, Deserializer, Serializer};
+/// Turns logarithms into probabilities that sum to 1, and returns the logarithm of their sum.
+pub(super) fn softmax(values: &mut [f64]) -> f64 {
+    let largest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    values.iter_mut().for_each(|v| *v = (*v - largest).exp());
+    let sum: f64 = values.iter().sum();
+    values.iter_mut().for_each(|v| *v /= sum);
+    largest + sum.ln()
+}
 
-    use super::Matrix;
-
-    pub fn serialize<S: Serializer>(matrix: &Matrix, to: S) -> Result<S::Ok, S::Error> {
-        to.collect_seq(
-            matrix
-                .row_iter()
-                .map(|row| row.iter().copied().collect::<Vec<f64>>()),
-        )
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Matrix, D::Error> {
-        let rows = Vec::<Vec<f64>>::deserialize(from)?;
-        let width = rows.first().map_or(0, Vec::len);
-        if rows.iter().any(|row| row.len() != width) {
-            return Err(D::Error::custom("a matrix has rows of different lengths"));
-        }
-        Ok(Matrix::from_fn(rows.len(), width, |row, column| {
-            rows[row][column]
-        }))
-    }
+/// The Gaussian curve with a peak of 1.
+pub(super) fn gaussian(deviations: f64) -> f64 {
+    (-0.5 * deviations * deviations).exp()
 }

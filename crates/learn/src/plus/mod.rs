@@ -1,201 +1,260 @@
-//! `astl-plus`: a Bayesian linear discriminant that needs few labels.
+//! `astl-plus`: a Bayesian linear discriminant that needs few labels or none.
 //!
 //! A discriminant needs the background's covariance and the target-minus-non-target response. The
-//! first needs no labels: `align` whitens each subject by its own. The second gets a `prior` from
-//! the `sources`, which the answers and the unanswered epochs turn into a `belief`. A `mixture`
-//! fitted to the scores gives the threshold, the probabilities and the expected accuracy.
+//! first needs no labels: `align` whitens each subject by its own. The second gets a `prior`, from
+//! general knowledge and from any `sources`. The `inference` joins it with the answers, the
+//! unanswered epochs and the `layout` of items. The `estimate` judges the result by the answers.
+//!
+//! Equation numbers are those of `docs/astl-plus.md`. `scripts/reference/plus.py` is the same in NumPy.
 
 mod algebra;
 mod align;
-mod belief;
-mod features;
+mod basis;
+mod estimate;
+mod hypotheses;
+mod inference;
+mod layout;
 mod mixture;
 mod model;
+mod outcome;
 mod prior;
-mod queries;
-mod shape;
+mod rows;
+mod search;
 mod sources;
-mod spatial;
-mod spectral;
-
-use std::sync::Arc;
+mod start;
+mod subject;
 
 use oddball_pool::Label;
 
-use self::align::Aligned;
-use self::belief::Belief;
-use self::model::Classifier;
-pub(crate) use self::model::PlusModel;
-use self::prior::{Population, Prior};
-use self::sources::{Common, Response, label_counts};
-use crate::active::RandomOrder;
+use self::algebra::{correlation, mean_and_deviation};
+use self::estimate::{Estimate, Expectation, Platt};
+use self::hypotheses::Average;
+use self::inference::Fit;
+use self::layout::ItemAnswers;
+use self::mixture::Mixture;
+pub(crate) use self::model::Discriminant;
+use self::outcome::Outcome;
+use self::search::CLEAR_EVIDENCE;
+use self::sources::Transfer;
+use self::start::Start;
+use crate::active::{RandomOrder, most_uncertain};
 use crate::answers::Answers;
 use crate::data::{Source, Task};
-use crate::error::{Error, Result};
-use crate::learner::Learner;
-use crate::model::{Kind, Model};
-use crate::prediction::Prediction;
-use crate::settings::PlusSettings;
+use crate::error::Result;
+use crate::prediction::{Finding, Prediction};
 
-/// The steps from the prior to a first belief. Later rounds go on from the last one.
-const FIRST_STEPS: u32 = 4;
+/// With so many answers of each class, the search has nothing to add and is skipped.
+const ENOUGH_ANSWERS: usize = 40;
+/// The chance, before any answer, that a model works: with sources or a clear response, and without.
+const WORKS: f64 = 0.75;
+const WORKS_UNAIDED: f64 = 0.3;
+/// The sources count as contradicted when the answers leave them this chance of working.
+const CONTRADICTED: f64 = 0.1;
+/// Answers alone show a response when they leave this chance that the scores are useless.
+const SHOWN: f64 = 0.03;
+/// Queries aim this part of the way from the threshold to even odds, where an answer tells most.
+const QUERY_AIM: f64 = 0.7;
+const FITTED_SHARE: f64 = 0.0;
+const SHARE_WIDEN: f64 = 1.0;
 
-pub(crate) struct Plus<'a> {
-    task: &'a Task<'a>,
-    subject: Arc<Aligned>,
-    prior: Prior,
-    belief: Belief,
-    /// The answers that the belief reflects.
-    answers: Vec<Option<Label>>,
-    /// The last update's classifier and scores.
-    last: Option<(Classifier, Vec<f64>)>,
-    seed: u64,
+pub(crate) struct Plus {
+    start: Start,
+    last: Option<Last>,
 }
 
-impl<'a> Plus<'a> {
-    pub fn new(
-        task: &'a Task<'a>,
-        labelled: &[&Source],
-        unlabelled: &[usize],
-        seed: u64,
-    ) -> Result<Self> {
-        let (cohort, settings) = (task.cohort, &task.cohort.settings.plus);
-        let subject = Common::own(cohort).aligned(task.new)?;
-        let response = |source: &&Source| {
-            let common = Common::between(cohort, source.subject, task.new)?;
-            common.carry(&common.measure(source)?, task.new)
-        };
-        let responses: Vec<Response> = labelled.iter().map(response).collect::<Result<_>>()?;
-        let counts = labelled.iter().map(|source| label_counts(source));
-        let (targets, known) =
-            counts.fold((0.0, 0.0), |sum, more| (sum.0 + more.0, sum.1 + more.1));
-        let share = targets / known;
+/// What the last update leaves for the queries and the model.
+struct Last {
+    /// With the bias, these give an aligned epoch's standardised score.
+    weights: Vec<f64>,
+    bias: f64,
+    mixture: Mixture,
+    platt: Platt,
+    /// How far each item is from where the queries aim.
+    distances: Vec<f64>,
+}
 
-        let mut population = Population::new(responses.clone(), &subject, settings);
-        if settings.unlabelled_sources && settings.unlabelled_epochs {
-            let first = population.prior();
-            for &source in unlabelled {
-                let common = Common::between(cohort, source, task.new)?;
-                let aligned = common.aligned(source)?;
-                let found = if common.is_own() {
-                    unsupervised(&first, &aligned, share, settings)
-                } else {
-                    let narrowed = responses
-                        .iter()
-                        .map(|response| common.narrow(response, task.new));
-                    let prior =
-                        Population::new(narrowed.collect::<Result<_>>()?, &aligned, settings)
-                            .prior();
-                    unsupervised(&prior, &aligned, share, settings)
-                };
-                population.include(&common.carry(&found, task.new)?);
-            }
-        }
-        let prior = population.prior();
-        let (belief, answers) = (
-            Belief::new(&prior, &subject, share),
-            vec![None; subject.features.len()],
+impl Plus {
+    pub fn new(task: &Task, labelled: &[&Source], unlabelled: &[usize], seed: u64) -> Result<Self> {
+        let start = Start::new(task, labelled, unlabelled, seed)?;
+        Ok(Self { start, last: None })
+    }
+
+    pub fn to_bytes(&self) -> Option<Vec<u8>> {
+        self.start.to_bytes()
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        let start = Start::from_bytes(bytes)?;
+        Some(Self { start, last: None })
+    }
+
+    pub fn update(&mut self, answers: &Answers) -> Result<Prediction> {
+        let (start, layout, transfer) = (
+            &self.start,
+            self.start.layout(),
+            self.start.transfer.as_ref(),
         );
-        Ok(Self {
-            task,
-            subject,
-            prior,
-            belief,
-            answers,
-            last: None,
-            seed,
+        answers.check_len(layout.epochs())?;
+        let (answers, none) = (layout.answers(answers.labels()), vec![None; layout.len()]);
+        let searched = if needs_search(&answers) {
+            start.searched()
+        } else {
+            &[]
+        };
+        let average = Average::new(
+            start.basis(),
+            searched,
+            transfer,
+            layout,
+            &answers,
+            &start.settings,
+        );
+        let cavity = average.cavity();
+        let (mean, deviation) = mean_and_deviation(&cavity);
+        let mixture = average.mixture(deviation);
+
+        // `unseen` judges each item without its own answer, and `outcome` with all that is known.
+        let (unseen, outcome, settled) = if layout.has_structure() {
+            let judge = |answers| Outcome::new(layout, &average.opinions(), answers);
+            (judge(&none), judge(&answers), &answers)
+        } else {
+            let log_ratio = mixture.log_ratio();
+            let judge = |scores: &[f64]| {
+                Outcome::of_ratios(
+                    scores
+                        .iter()
+                        .map(|s| log_ratio((s - mean) / deviation, 1.0))
+                        .collect(),
+                )
+            };
+            (judge(&cavity), judge(&average.scores()), &none)
+        };
+        let is_evident = is_evident(searched, transfer);
+        let prior_odds = average.mean(|h| h.basis.log_odds);
+        let expected = Expectation {
+            works: if is_evident || transfer.is_some() {
+                WORKS
+            } else {
+                WORKS_UNAIDED
+            },
+            log_odds: prior_odds + FITTED_SHARE * (mixture.log_odds - prior_odds),
+            share_spread: SHARE_WIDEN * average.mean(|h| h.basis.share_spread),
+        };
+        let estimate = Estimate::new(&unseen.ratios, &answers, expected);
+        let [low, middle, high] = estimate.accuracy(&unseen.scores);
+        let is_found = estimate.useless() < if is_evident { 0.5 } else { SHOWN };
+        let findings = [
+            (
+                transfer.is_some_and(|t| is_contradicted(t, &answers)),
+                Finding::SourcesContradicted,
+            ),
+            (
+                transfer.is_some_and(|t| is_other_set_up(t, searched)),
+                Finding::OtherSetUp,
+            ),
+            (!is_found, Finding::NoResponse),
+        ];
+
+        let aim = -QUERY_AIM * mixture.log_odds;
+        let aimed = if layout.has_structure() {
+            &outcome
+        } else {
+            &unseen
+        };
+        let last = Last {
+            weights: average
+                .response()
+                .iter()
+                .map(|weight| weight / deviation)
+                .collect(),
+            bias: -mean / deviation,
+            mixture,
+            platt: estimate.platt(),
+            distances: aimed.ratios.iter().map(|ratio| ratio - aim).collect(),
+        };
+        let [scores, probabilities] = outcome.by_epoch(layout, last.platt, settled);
+        self.last = Some(last);
+        Ok(Prediction {
+            scores,
+            probabilities: Some(probabilities),
+            estimated_bca: Some(middle),
+            estimated_bca_interval: Some([low, high]),
+            response_found: Some(is_found),
+            findings: findings
+                .into_iter()
+                .filter_map(|(holds, f)| holds.then_some(f))
+                .collect(),
         })
     }
 
-    fn settings(&self) -> &'a PlusSettings {
-        &self.task.cohort.settings.plus
-    }
-}
-
-/// What an unlabelled source's epochs say of its response.
-fn unsupervised(prior: &Prior, source: &Aligned, share: f64, settings: &PlusSettings) -> Response {
-    let (mut belief, answers) = (
-        Belief::new(prior, source, share),
-        vec![None; source.features.len()],
-    );
-    for _ in 1..FIRST_STEPS {
-        belief.step(prior, source, &answers, settings);
-    }
-    belief.step(prior, source, &answers, settings)
-}
-
-/// The balanced accuracy on the unanswered epochs, if the probabilities are right.
-fn expected_accuracy(prediction: &Prediction, answers: &[Option<Label>]) -> Option<f64> {
-    let epochs = prediction
-        .scores
-        .iter()
-        .zip(prediction.probabilities.as_ref()?)
-        .zip(answers);
-    let (mut right, mut all) = ([0.0; 2], [0.0; 2]);
-    for ((&score, &probability), _) in epochs.filter(|(_, answer)| answer.is_none()) {
-        let (chances, called) = ([1.0 - probability, probability], usize::from(score > 0.0));
-        right[called] += chances[called];
-        all = [all[0] + chances[0], all[1] + chances[1]];
-    }
-    Some((right[0] / all[0] + right[1] / all[1]) / 2.0).filter(|accuracy| accuracy.is_finite())
-}
-
-impl Learner for Plus<'_> {
-    fn update(&mut self, answers: &Answers) -> Result<Prediction> {
-        answers.check_len(self.answers.len())?;
-        let (answers, settings) = (answers.labels(), self.settings());
-        let is_new = |&epoch: &usize| answers[epoch] != self.answers[epoch];
-        let changed: Vec<usize> = (0..answers.len()).filter(is_new).collect();
-        if self.last.is_some() {
-            self.belief.note_asked(&changed);
-        }
-        // Two steps absorb a batch of five, and each doubling takes one more.
-        let steps = changed
-            .len()
-            .checked_ilog2()
-            .map_or(0, |doublings| doublings.max(2));
-        for _ in 0..steps + if self.last.is_none() { FIRST_STEPS } else { 0 } {
-            self.belief
-                .step(&self.prior, &self.subject, answers, settings);
-        }
-        self.answers.copy_from_slice(answers);
-
-        let classifier = Classifier::new(&self.belief, &self.belief.read(answers, settings));
-        let mut prediction = classifier.predict(&self.subject.features);
-        prediction.estimated_bca = expected_accuracy(&prediction, answers);
-        self.last = Some((classifier, prediction.scores.clone()));
-        Ok(prediction)
-    }
-
-    fn choose(&self, candidates: &[usize], count: usize) -> Vec<usize> {
-        let Some((classifier, scores)) = &self.last else {
+    /// Gives one epoch for each item that it asks about.
+    pub fn choose(&self, candidates: &[usize], count: usize) -> Vec<usize> {
+        let (Some(last), layout) = (&self.last, self.start.layout()) else {
             return Vec::new();
         };
-        if !self.settings().active_queries {
-            return RandomOrder::new(scores.len(), self.seed).first(candidates, count);
+        let mut is_listed = vec![false; layout.len()];
+        let is_first =
+            |&epoch: &usize| !std::mem::replace(&mut is_listed[layout.items.item_of(epoch)], true);
+        let candidates: Vec<usize> = candidates.iter().copied().filter(is_first).collect();
+        if self.start.settings.active_queries {
+            most_uncertain(&layout.by_epoch(&last.distances), &candidates, count)
+        } else {
+            RandomOrder::new(layout.epochs(), self.start.seed).first(&candidates, count)
         }
-        let answered = self.answers.iter().flatten().count();
-        queries::choose(
-            scores,
-            classifier.mixture.share,
-            answered,
-            candidates,
-            count,
-        )
     }
 
-    fn model(&self) -> Result<Model> {
-        let (classifier, _) = (self.last.as_ref())
-            .ok_or_else(|| Error::Data("there is no model before the first update".into()))?;
-        let alignment = self.subject.alignment.clone();
-        Ok(Model(Kind::Plus(Box::new(PlusModel::new(
-            self.task.signals(),
-            alignment,
-            classifier.clone(),
-        )))))
+    /// The classifier of the last update, if there was one.
+    pub fn discriminant(&self) -> Option<Discriminant> {
+        let (last, (alignment, band_whitening)) = (self.last.as_ref()?, self.start.alignment());
+        let (weights, bias) = band_whitening.fold(&last.weights);
+        Some(Discriminant {
+            channels: self.start.channels.clone(),
+            times_s: self.start.times_s.clone(),
+            alignment: alignment.clone(),
+            weights,
+            bias: bias + last.bias,
+            mixture: last.mixture,
+            platt: last.platt,
+        })
     }
+}
 
-    fn remembers(&self) -> bool {
-        true
-    }
+fn needs_search(answers: &ItemAnswers) -> bool {
+    let count = |class| {
+        answers
+            .iter()
+            .filter(|&&answer| answer == Some(class))
+            .count()
+    };
+    answers.contains(&None) && count(Label::Target).min(count(Label::NonTarget)) < ENOUGH_ANSWERS
+}
+
+fn is_clear(fit: &Fit) -> bool {
+    fit.evidence.of_response() > CLEAR_EVIDENCE
+}
+
+/// Whether the epochs alone show a response.
+fn is_evident(searched: &[Fit], transfer: Option<&Transfer>) -> bool {
+    searched.iter().any(is_clear) || transfer.is_some_and(|t| t.is_locked && is_clear(&t.first))
+}
+
+/// Judges the sources by what they predicted before there was any answer.
+fn is_contradicted(Transfer { basis, first, .. }: &Transfer, answers: &ItemAnswers) -> bool {
+    let expected = Expectation {
+        works: WORKS,
+        log_odds: basis.log_odds,
+        share_spread: basis.share_spread,
+    };
+    answers.iter().any(Option::is_some)
+        && Estimate::new(&first.ratios, answers, expected).works < CONTRADICTED
+}
+
+/// The sources have other electrodes, or the subject has a clear response that is not theirs.
+fn is_other_set_up(transfer: &Transfer, searched: &[Fit]) -> bool {
+    let is_unlike = |fit: &Fit| correlation(&fit.state.scores, &transfer.first.state.scores) < 0.3;
+    let is_only = |fit: &Fit| is_clear(fit) && !(transfer.is_locked && is_clear(&transfer.first));
+    transfer.is_other_headset
+        || searched
+            .first()
+            .is_some_and(|fit| is_only(fit) && is_unlike(fit))
 }

@@ -1,96 +1,88 @@
-use oddball_ingest::canonical_name;
+//! The stored classifier.
+
 use oddball_preprocess::channel_order;
 use serde::{Deserialize, Serialize};
 
 use super::align::{Alignment, Picked};
-use super::belief::{Belief, Reading};
-use super::features::Features;
+use super::estimate::Platt;
+use super::layout::Layout;
 use super::mixture::Mixture;
+use super::outcome::{Opinion, Outcome};
 use crate::data::Signals;
 use crate::error::{Error, Result};
 use crate::prediction::Prediction;
 
-/// From aligned epochs to scores and probabilities.
+/// All that is needed to score a later pool. An item's score depends on no epochs but its own and
+/// those of its choice.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Classifier {
+pub(crate) struct Discriminant {
+    /// In the order of the alignment's channels.
+    pub(super) channels: Vec<String>,
+    pub(super) times_s: Vec<f64>,
+    pub(super) alignment: Alignment,
     /// With the bias, these give the standardised score.
-    weights: Vec<f64>,
-    bias: f64,
-    pub mixture: Mixture,
+    pub(super) weights: Vec<f64>,
+    pub(super) bias: f64,
+    pub(super) mixture: Mixture,
+    pub(super) platt: Platt,
 }
 
-impl Classifier {
-    pub fn new(belief: &Belief, reading: &Reading) -> Self {
-        let weights = belief
-            .response
-            .iter()
-            .map(|value| value / reading.spread)
-            .collect();
-        Self {
-            weights,
-            bias: -reading.mean / reading.spread,
-            mixture: reading.mixture,
-        }
+impl Discriminant {
+    /// Whether the shapes agree and the values are in range.
+    pub fn is_sound(&self) -> bool {
+        let Platt {
+            slope,
+            intercept,
+            share,
+        } = self.platt;
+        self.alignment
+            .is_sound(self.channels.len(), self.times_s.len())
+            && self.weights.len() == self.alignment.width()
+            && self
+                .weights
+                .iter()
+                .chain([&self.bias, &intercept])
+                .all(|value| value.abs() < 1e20)
+            && (0.0..1.0).contains(&self.mixture.correlation)
+            && self.mixture.log_odds.abs() < 30.0
+            && (0.0..1e20).contains(&slope)
+            && (0.0..=1.0).contains(&share)
     }
 
-    pub fn predict(&self, features: &Features) -> Prediction {
-        let mut standardised = features.scores(&self.weights);
-        standardised
-            .iter_mut()
-            .for_each(|score| *score += self.bias);
-        let scores = self.mixture.evidence(&standardised);
-        let probabilities = Some(self.mixture.calibrated(&scores));
-        Prediction {
-            probabilities,
-            ..Prediction::of_scores(scores)
-        }
-    }
-}
-
-/// All that is needed to score a later pool. An epoch's score does not depend on the other epochs.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct PlusModel {
-    /// In the order of the alignment's rows.
-    channels: Vec<String>,
-    times_s: Vec<f64>,
-    alignment: Alignment,
-    classifier: Classifier,
-}
-
-impl PlusModel {
-    pub(super) fn new(signals: &Signals, alignment: Alignment, classifier: Classifier) -> Self {
-        let mut channels = signals.epochs.channels().to_vec();
-        channels.sort_by_key(|name| canonical_name(name));
-        Self {
-            channels,
-            times_s: signals.epochs.times_s().to_vec(),
-            alignment,
-            classifier,
-        }
-    }
-
+    /// The model must be sound.
     pub fn predict(&self, signals: &Signals) -> Result<Prediction> {
-        channel_order(&self.channels, &self.times_s, signals.epochs)
+        let places = channel_order(&self.channels, &self.times_s, signals.epochs)
             .map_err(|cause| Error::subject(signals.subject, cause))?;
-        let Classifier {
-            weights, mixture, ..
-        } = &self.classifier;
-        if !(self.alignment.fits(self.channels.len(), self.times_s.len())
-            && weights.len() == self.alignment.width()
-            && mixture.share > 0.0
-            && mixture.share < 1.0)
-        {
-            return Err(Error::Data("the model is damaged. Calibrate again.".into()));
-        }
-        let electrodes: Vec<String> = self
-            .channels
-            .iter()
-            .map(|name| canonical_name(name))
-            .collect();
-        Ok(self.classifier.predict(&self.alignment.apply(&Picked::new(
+        let aligned = self.alignment.apply(&Picked {
             signals,
-            &electrodes,
-            false,
-        ))))
+            places,
+            rereference: false,
+        });
+        let layout = Layout::of(signals);
+        let sums = layout.sums(
+            aligned
+                .times(&self.weights)
+                .iter()
+                .map(|score| score + self.bias),
+        );
+        let (ratios, none) = (
+            layout.log_ratios(self.mixture, &sums),
+            vec![None; layout.len()],
+        );
+        let outcome = if layout.items.choices().is_empty() {
+            Outcome::of_ratios(ratios)
+        } else {
+            let opinion = Opinion {
+                weight: 1.0,
+                ratios: &ratios,
+                log_odds: self.mixture.log_odds,
+            };
+            Outcome::new(&layout, &[opinion], &none)
+        };
+        let [scores, probabilities] = outcome.by_epoch(&layout, self.platt, &none);
+        Ok(Prediction {
+            probabilities: Some(probabilities),
+            ..Prediction::of_scores(scores)
+        })
     }
 }

@@ -1,0 +1,260 @@
+//! Equations 20 and 21: how good the predictions are, judged by the answers.
+//!
+//! Each answer is compared with the score that its item had without it. A logistic curve through
+//! them (Platt, 1999) gives the chance of a target at each score, which stays true however the
+//! items were chosen. Its slope and intercept get a posterior on a grid, and each point of the grid
+//! implies an accuracy over the whole pool.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use oddball_pool::Label;
+use serde::{Deserialize, Serialize};
+
+use super::algebra::{Matrix, gaussian, logistic, logit, mean_and_deviation, softplus};
+use super::layout::ItemAnswers;
+use super::rows::Rows;
+use crate::vector::dot;
+
+/// Standardised scores are counted at steps of a quarter, from -4 to 7.
+const BINS: usize = 45;
+const SLOPES: usize = 37;
+const INTERCEPTS: usize = 33;
+/// Log likelihood ratios count up to this size.
+const LARGEST_RATIO: f64 = 10.0;
+/// If the model works, the slope is about this part of what it claims. The spread is that of the
+/// slope's inverse hyperbolic sine, which is a difference for small slopes and a ratio for large ones.
+const CLAIM_KEPT: f64 = 0.85;
+const SLOPE_SPREAD: f64 = 0.25;
+/// If it fails, the slope is near zero.
+const FAILED_SPREAD: f64 = 0.4;
+/// A slope under this gives less than 55%.
+const USELESS_SLOPE: f64 = 0.25;
+/// The part of the items whose score says nothing of their class, as when attention lapses. Answers
+/// near the threshold cannot show it, so it is as uncertain as it is large.
+const LAPSES: f64 = 0.05;
+
+/// What is believed before the answers.
+#[derive(Clone, Copy)]
+pub(super) struct Expectation {
+    /// The chance that the model works.
+    pub works: f64,
+    /// The log odds of a target, and their standard deviation.
+    pub log_odds: f64,
+    pub share_spread: f64,
+}
+
+/// From a log likelihood ratio to the probability that users get.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Platt {
+    pub slope: f64,
+    pub intercept: f64,
+    pub share: f64,
+}
+
+impl Platt {
+    pub fn probability(self, ratio: f64) -> f64 {
+        (1.0 - LAPSES) * logistic(self.slope * ratio + self.intercept) + LAPSES * self.share
+    }
+}
+
+fn bin_score(bin: usize) -> f64 {
+    bin as f64 / 4.0 - 4.0
+}
+
+/// The inverse hyperbolic sine of a slope of the grid.
+fn asinh_slope(step: usize) -> f64 {
+    (step as f64 - 12.0) / 8.0
+}
+
+/// Tables shaped `[bins, slopes x intercepts]`.
+struct Grid {
+    probabilities: Rows,
+    /// The log probability of a non-target, and of a target.
+    logarithms: [Rows; 2],
+}
+
+static GRID: LazyLock<Grid> = LazyLock::new(|| {
+    let log_odds = Matrix::from_fn(BINS, SLOPES * INTERCEPTS, |bin, point| {
+        let slope = asinh_slope(point / INTERCEPTS).sinh();
+        // Scaled so that the steps are about even in the log odds of the share, at every slope.
+        let intercept =
+            ((point % INTERCEPTS) as f64 / 5.0 - 4.6) * (1.0 + PI / 8.0 * slope * slope).sqrt();
+        slope * bin_score(bin) + intercept
+    });
+    Grid {
+        probabilities: Rows::of(&log_odds.map(|x| logistic(x).clamp(1e-9, 1.0 - 1e-6))),
+        logarithms: [1.0, -1.0].map(|sign| Rows::of(&log_odds.map(|x| -softplus(sign * x)))),
+    }
+});
+
+/// Shares a weight between the two points of an even grid that are nearest to `place`.
+fn count(histogram: &mut [f64], place: f64, weight: f64) {
+    let place = place.clamp(0.0, (histogram.len() - 1) as f64);
+    let below = (place as usize).min(histogram.len() - 2);
+    histogram[below] += weight * (1.0 - (place - below as f64));
+    histogram[below + 1] += weight * (place - below as f64);
+}
+
+/// The posterior over the grid.
+pub(super) struct Estimate {
+    mass: Vec<f64>,
+    /// The posterior chance that the model works.
+    pub works: f64,
+    /// The mean and the standard deviation of the ratios.
+    scale: (f64, f64),
+    /// All items by bin, and the number of targets among them at each point of the grid.
+    all: [f64; BINS],
+    targets: Vec<f64>,
+    /// Each item's place among the bins.
+    places: Vec<f64>,
+}
+
+impl Estimate {
+    /// Equation 20. `ratios` are the items' log likelihood ratios, each without its own answer.
+    pub fn new(ratios: &[f64], answers: &ItemAnswers, expected: Expectation) -> Self {
+        let ratios: Vec<f64> = ratios
+            .iter()
+            .map(|r| r.clamp(-LARGEST_RATIO, LARGEST_RATIO))
+            .collect();
+        let (mean, deviation) = mean_and_deviation(&ratios);
+        let places: Vec<f64> = ratios
+            .iter()
+            .map(|r| ((r - mean) / deviation + 4.0) * 4.0)
+            .collect();
+        let (mut all, mut answered) = ([0.0; BINS], [[0.0; BINS]; 2]);
+        for (&place, answer) in places.iter().zip(answers) {
+            count(&mut all, place, 1.0);
+            if let Some(label) = answer {
+                count(
+                    &mut answered[usize::from(*label == Label::Target)],
+                    place,
+                    1.0,
+                );
+            }
+        }
+        let targets = GRID.probabilities.weighted_sum(&all);
+        let [others, hits] =
+            [0, 1].map(|class| GRID.logarithms[class].weighted_sum(&answered[class]));
+        let fits: Vec<f64> = others.iter().zip(hits).map(|(a, b)| a + b).collect();
+        let best = fits.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+
+        let normal = |mean: f64, spread: f64| {
+            let densities = (0..SLOPES).map(|step| gaussian((asinh_slope(step) - mean) / spread));
+            let total: f64 = densities.clone().sum();
+            densities
+                .map(|density| density / total)
+                .collect::<Vec<f64>>()
+        };
+        let working = normal((CLAIM_KEPT * deviation).asinh(), SLOPE_SPREAD);
+        let failing = normal(0.0, FAILED_SPREAD);
+        let (mut mass, mut works) = (Vec::with_capacity(fits.len()), 0.0);
+        for step in 0..SLOPES {
+            let points = step * INTERCEPTS..(step + 1) * INTERCEPTS;
+            // Student's t with 3 degrees of freedom, for the share.
+            let density = |targets: &f64| {
+                let departure = logit(targets / ratios.len() as f64) - expected.log_odds;
+                (3.0 + (departure / expected.share_spread).powi(2)).powi(-2)
+            };
+            let shares: Vec<f64> = targets[points.clone()].iter().map(density).collect();
+            let total: f64 = shares.iter().sum();
+            let if_working = expected.works * working[step];
+            let slope = if_working + (1.0 - expected.works) * failing[step];
+            for (share, fit) in shares.iter().zip(&fits[points]) {
+                let likelihood = share / total * (fit - best).exp();
+                mass.push(slope * likelihood);
+                works += if_working * likelihood;
+            }
+        }
+        let total: f64 = mass.iter().sum();
+        mass.iter_mut().for_each(|mass| *mass /= total);
+        Self {
+            mass,
+            works: works / total,
+            scale: (mean, deviation),
+            all,
+            targets,
+            places,
+        }
+    }
+
+    /// The posterior mean of a function of the slope.
+    fn by_slope(&self, value: impl Fn(f64) -> f64) -> f64 {
+        let slopes = self.mass.chunks_exact(INTERCEPTS).enumerate();
+        slopes
+            .map(|(step, mass)| value(asinh_slope(step).sinh()) * mass.iter().sum::<f64>())
+            .sum()
+    }
+
+    /// The chance that the scores are no better than guessing, or hardly.
+    pub fn useless(&self) -> f64 {
+        self.by_slope(|slope| f64::from(slope < USELESS_SLOPE))
+    }
+
+    /// The curve with the posterior's mean slope and mean share.
+    pub fn platt(&self) -> Platt {
+        let (slope, targets) = (
+            self.by_slope(|slope| slope).max(0.01),
+            dot(&self.mass, &self.targets),
+        );
+        let (mut low, mut high) = (-60.0, 60.0);
+        for _ in 0..20 {
+            let middle = (low + high) / 2.0;
+            let expected = |bin: usize| self.all[bin] * logistic(slope * bin_score(bin) + middle);
+            let is_low = (0..BINS).map(expected).sum::<f64>() < targets;
+            *(if is_low { &mut low } else { &mut high }) = middle;
+        }
+        let (mean, deviation) = (self.scale.0, self.scale.1.max(1e-3));
+        Platt {
+            slope: slope / deviation,
+            intercept: (low + high) / 2.0 - slope * mean / deviation,
+            share: targets / self.places.len() as f64,
+        }
+    }
+
+    /// Equation 21: the 5%, 50% and 95% points of the balanced accuracy, if the items with a
+    /// positive decision are called targets.
+    pub fn accuracy(&self, decisions: &[f64]) -> [f64; 3] {
+        let mut called = [0.0; BINS];
+        for (&place, _) in self.places.iter().zip(decisions).filter(|(_, d)| **d > 0.0) {
+            count(&mut called, place, 1.0);
+        }
+        let (items, calls) = (self.places.len() as f64, called.iter().sum::<f64>());
+        let hits = GRID.probabilities.weighted_sum(&called);
+        let (mut percents, mut variance) = ([0.0; 101], 1e-4);
+        for ((&mass, &targets), hits) in self.mass.iter().zip(&self.targets).zip(hits) {
+            let others = items - targets;
+            let recalls =
+                [hits / targets, 1.0 - (calls - hits) / others].map(|r| r.clamp(0.0, 1.0));
+            let gain = (recalls[0] + recalls[1] - 1.0) / 2.0;
+            count(&mut percents, 100.0 * (0.5 + (1.0 - LAPSES) * gain), mass);
+            let sampling = |recall: f64, count: f64| recall * (1.0 - recall) / count.max(1.0) / 4.0;
+            let sampling = sampling(recalls[0], targets) + sampling(recalls[1], others);
+            variance += mass * (SAMPLING * sampling + (LAPSES * gain).powi(2));
+        }
+        let kernel: Vec<f64> = (0..101)
+            .map(|lag| gaussian(f64::from(lag) / 100.0 / variance.sqrt()))
+            .collect();
+        let blurred = |at: usize| {
+            (0..101)
+                .map(|from: usize| percents[from] * kernel[from.abs_diff(at)])
+                .sum()
+        };
+        let density: Vec<f64> = (0..101).map(blurred).collect();
+        [0.05, 0.5, 0.95].map(|part| quantile(&density, part))
+    }
+}
+
+const SAMPLING: f64 = 1.0;
+
+/// `density` has one value for each whole percent, which stands for half a percent on either side.
+fn quantile(density: &[f64], part: f64) -> f64 {
+    let mut left = part * density.iter().sum::<f64>();
+    for (percent, &value) in density.iter().enumerate() {
+        if left < value {
+            return ((percent as f64 - 0.5 + left / value) / 100.0).clamp(0.0, 1.0);
+        }
+        left -= value;
+    }
+    1.0
+}
