@@ -140,14 +140,17 @@ fn judge_coincidences(
     let name = &run.name;
     if let Some(first_s) = opposed.first() {
         warnings.push(Warning::general(format!(
-            "{name}: {} stimuli are both target and non-target, the first at {first_s:.3} s, and gave no epoch. \
+            "{name}: {} both target and non-target, the first at {first_s:.3} s, and gave no epoch. \
              If one of the markers is sent with every stimulus, it cannot name a class under [events]",
-            opposed.len()
+            match opposed.len() {
+                1 => "1 stimulus is".into(),
+                count => format!("{count} stimuli are"),
+            }
         )));
     }
     if let Some(first_s) = twins.first() {
         warnings.push(Warning::general(format!(
-            "{name}: {} samples have several stimulus markers, the first at {first_s:.3} s, so each of those epochs \
+            "{name}: {} sample(s) have several stimulus markers, the first at {first_s:.3} s, so each of those epochs \
              is in the pool more than once. Name only one marker of a stimulus under [events]",
             twins.len()
         )));

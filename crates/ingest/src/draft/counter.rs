@@ -36,11 +36,16 @@ impl Counter {
         let named = channels
             .iter()
             .position(|c| counts(c) && !c.label.is_empty());
-        let channel = named.or_else(|| channels.iter().position(counts))?;
-        Some(Self {
+        named
+            .or_else(|| channels.iter().position(counts))
+            .map(Self::of)
+    }
+
+    pub fn of(channel: usize) -> Self {
+        Self {
             channel,
             ..Self::default()
-        })
+        }
     }
 
     /// Takes the next sample's value; NaN where it has none.

@@ -26,8 +26,10 @@ impl Draft {
                     events.push(event);
                     continue;
                 };
-                shared += 1;
-                example.get_or_insert_with(|| excerpt(&event.label));
+                if parts.len() > 1 {
+                    shared += 1;
+                    example.get_or_insert_with(|| excerpt(&event.label));
+                }
                 for (nth, part) in parts.into_iter().enumerate() {
                     let shared_cell = (nth == 0).then(|| event.label.clone());
                     events.push(Event {
@@ -44,7 +46,7 @@ impl Draft {
     }
 }
 
-/// The markers in a cell, if it evidently holds several. `labels` are all the cells of its column.
+/// The markers in a cell, if it is evidently a list of them. `labels` are all the cells of its column.
 fn parts<'a>(cell: &'a str, labels: &HashSet<String>) -> Option<Vec<&'a str>> {
     let bracketed = cell
         .strip_prefix('[')
@@ -52,7 +54,8 @@ fn parts<'a>(cell: &'a str, labels: &HashSet<String>) -> Option<Vec<&'a str>> {
     let list = bracketed.unwrap_or(cell);
     let mark = [';', '|', ':', ',', '+', ' ']
         .into_iter()
-        .find(|mark| list.contains(*mark))?;
+        .find(|mark| list.contains(*mark))
+        .or(bracketed.map(|_| ','))?;
     let parts: Vec<&str> = list
         .split(mark)
         .map(|part| part.trim().trim_matches('\''))
@@ -65,7 +68,7 @@ fn parts<'a>(cell: &'a str, labels: &HashSet<String>) -> Option<Vec<&'a str>> {
         .all(|part| part.parse::<u32>().is_ok() && !part.starts_with('0'));
     let stands_alone = |part: &&str| labels.contains(*part);
     let is_list = match mark {
-        ';' | '|' => are_codes || parts.iter().any(stands_alone),
+        ';' | '|' => parts.iter().all(|part| !part.contains(' ')) || parts.iter().any(stands_alone),
         ':' => are_codes || parts.iter().all(stands_alone),
         // "1,5" may be a number, and "left target" one name.
         ',' if bracketed.is_some() || list.contains(", ") => {
@@ -74,5 +77,7 @@ fn parts<'a>(cell: &'a str, labels: &HashSet<String>) -> Option<Vec<&'a str>> {
         ' ' => are_codes,
         _ => parts.iter().all(stands_alone),
     };
-    (is_list && (2..=MOST_PARTS).contains(&parts.len())).then_some(parts)
+    // Lab Streaming Layer gives even one marker as a list.
+    let fewest = if bracketed.is_some() { 1 } else { 2 };
+    (is_list && (fewest..=MOST_PARTS).contains(&parts.len())).then_some(parts)
 }

@@ -14,6 +14,9 @@ pub(crate) fn seconds([year, month, day, hour, minute]: [u32; 5], second: f64) -
 }
 
 /// `2024-03-01 10:20:30.123`, also with slashes, a `T` or a zone such as `Z` or `+01:00`; or the time of day alone.
+///
+/// Where the year comes last, the day is taken to come first unless that is impossible. A wrong
+/// guess moves all the times of one day alike.
 pub(crate) fn parse(text: &str) -> Option<f64> {
     if !text.contains(':') {
         return None;
@@ -23,15 +26,21 @@ pub(crate) fn parse(text: &str) -> Option<f64> {
         .split_once([' ', 'T'])
         .unwrap_or(("1970-01-01", text));
     let (time, zone) = time.split_at(time.find(['+', '-']).unwrap_or(time.len()));
-    let (mut date, mut time) = (date.splitn(3, ['-', '/']), time.splitn(3, ':'));
+    let (mut date, mut time) = (date.splitn(3, ['-', '/', '.']), time.splitn(3, ':'));
     let whole = |part: Option<&str>| part?.parse::<u32>().ok();
-    let fields = [
+    let mut fields = [
         whole(date.next())?,
         whole(date.next())?,
         whole(date.next())?,
         whole(time.next())?,
         whole(time.next())?,
     ];
+    if fields[2] >= 1000 {
+        fields.swap(0, 2);
+        if fields[1] > 12 {
+            fields.swap(1, 2);
+        }
+    }
     let local_s = seconds(
         fields,
         time.next()?.trim_end().replace(',', ".").parse().ok()?,

@@ -25,9 +25,9 @@ pub(crate) enum Mark {
 
 impl Mark {
     pub fn of(label: &str) -> Option<Self> {
-        // BrainVision's labels are Type/Description, and converters file other programs' marks as comments.
+        // BrainVision's labels are Type/Description, and converters file other programs' marks as comments or stimuli.
         let (kind, description) = label.split_once('/').unwrap_or((label, ""));
-        let is_note = ["comment", "annotation", "marker"]
+        let is_note = ["comment", "annotation", "marker", "stimulus"]
             .iter()
             .any(|note| kind.trim().eq_ignore_ascii_case(note));
         let text = if is_note { description } else { kind }.trim();
@@ -40,13 +40,8 @@ impl Mark {
             "discontinuity",
             "dccorrection",
         ];
-        let is_join = |key: &str| joins.contains(&key);
-        if is_join(&key)
-            || text == "EDGE"
-            || text.starts_with("EDGE_")
-            || text.starts_with("EDGE ")
-            || (key == "stimulus" && is_join(&squashed(description)))
-        {
+        let first_word = text.split([' ', '_']).next();
+        if joins.contains(&key.as_str()) || first_word == Some("EDGE") {
             return Some(Self::Join);
         }
         // MNE takes any label that starts with these letters, but a picture of a badger is a stimulus.

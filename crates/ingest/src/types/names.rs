@@ -55,7 +55,7 @@ pub(crate) fn is_counter(label: &str) -> bool {
         .filter(|rest| !rest.is_empty())
         .unwrap_or(&key);
     let counted = [
-        "sample", "packet", "package", "frame", "serial", "sequence", "seq",
+        "sample", "packet", "package", "pkg", "pkt", "frame", "serial", "sequence", "seq",
     ]
     .iter()
     .find_map(|what| key.strip_prefix(what));

@@ -124,7 +124,9 @@ pub(super) fn kind(label: &str) -> Option<Kind> {
             "temporal",
             "occipital",
             "vertex",
-        ]);
+            "mastoid",
+            "earlobe",
+        ]) || matches!(key.as_str(), "lm" | "rm" | "lpa" | "rpa");
         (key.starts_with("eeg") || numbered || bipolar || lobe || is_site_outside_10_5(&key))
             .then_some(Kind::Eeg)
     }

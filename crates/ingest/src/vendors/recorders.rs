@@ -2,7 +2,9 @@
 
 use crate::draft::Draft;
 use crate::draft::trigger::Levels;
+use crate::text::Decimals;
 use crate::types::names::squashed;
+use crate::{BadSpan, Channel, Kind};
 
 /// A program that is recognised by the names of its columns. All of them write microvolts.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,7 +26,7 @@ impl Recorder {
             && !has(&["eeg0"]);
         if has(&["sampleindex", "exgchannel0"]) {
             Some(Self::OpenBci)
-        } else if has(&["timestamps", "tp9", "tp10", "rightaux"]) {
+        } else if has(&["timestamps", "tp9", "af7", "af8", "tp10"]) {
             Some(Self::MuseLsl)
         } else if has(&["rawtp9", "rawtp10"]) {
             Some(Self::MindMonitor)
@@ -43,35 +45,77 @@ impl Recorder {
         (self == Self::Unicorn).then_some((250.0, "g.tec's Unicorn"))
     }
 
+    /// The kind of a column whose name hides it: a Muse has four electrodes, and then spare inputs.
+    pub fn kind_of(self, column: &str) -> Option<Kind> {
+        let number: u8 = squashed(column).strip_prefix("eeg")?.parse().ok()?;
+        (self == Self::MuseDirect && number > 4).then_some(Kind::Misc)
+    }
+
     /// Whether each of the other sensors' readings has a row of its own, between those of the EEG.
     pub fn interleaves_sensors(self) -> bool {
         self == Self::MuseDirect
     }
 }
 
-/// The Unicorn's column that is 0 where a sample was lost in transmission and filled in.
-pub(crate) struct Validity {
-    pub column: usize,
+/// Follows the rows that stand in for samples which were lost in transmission.
+pub(crate) struct Losses {
+    sign: Sign,
     lost: Levels,
 }
 
-impl Validity {
-    pub fn among(columns: &[String]) -> Option<Self> {
-        let is_named_so =
-            |name: &String| matches!(squashed(name).as_str(), "validationindicator" | "valid");
-        let column = columns.iter().position(is_named_so)?;
-        (Recorder::of(columns) == Some(Recorder::Unicorn)).then(|| Self {
-            column,
+enum Sign {
+    /// The Unicorn's software fills the sample in, and writes 0 into this column.
+    Invalid(usize),
+    /// The Muse's software writes NaN into all of these columns.
+    NotANumber(Vec<usize>),
+}
+
+impl Losses {
+    pub fn of(recorder: Recorder, channels: &[Channel]) -> Option<Self> {
+        let is_validity =
+            |c: &Channel| matches!(squashed(&c.label).as_str(), "validationindicator" | "valid");
+        let eeg = (0..channels.len()).filter(|&at| channels[at].kind == Kind::Eeg);
+        let sign = match recorder {
+            Recorder::Unicorn => Sign::Invalid(channels.iter().position(is_validity)?),
+            Recorder::MindMonitor | Recorder::MuseDirect => Sign::NotANumber(eeg.collect()),
+            Recorder::OpenBci | Recorder::MuseLsl => return None,
+        };
+        Some(Self {
+            sign,
             lost: Levels::default(),
         })
     }
 
-    /// Takes the next sample's value, if it has one.
-    pub fn push(&mut self, value: Option<f64>) {
-        self.lost.push(i64::from(value == Some(0.0)), 1);
+    /// Takes the next row, and says whether its sample was lost.
+    pub fn push<'a>(&mut self, cell: impl Fn(usize) -> &'a str) -> bool {
+        let is_lost = match &self.sign {
+            Sign::Invalid(column) => Decimals::default().parse(cell(*column)) == Ok(0.0),
+            Sign::NotANumber(eeg) => {
+                !eeg.is_empty()
+                    && eeg
+                        .iter()
+                        .all(|&column| cell(column).eq_ignore_ascii_case("nan"))
+            }
+        };
+        self.lost.push(i64::from(is_lost), 1);
+        is_lost
     }
 
     pub fn finish(self, draft: &mut Draft) {
-        draft.note_interpolated("the Unicorn's software", &self.lost);
+        if let Sign::Invalid(_) = self.sign {
+            return draft.note_interpolated("the Unicorn's software", &self.lost);
+        }
+        let mut count = 0;
+        for (samples, _) in self.lost.runs().filter(|(_, flag)| *flag != 0) {
+            count += samples.len();
+            let label = "NaN".into();
+            draft.recording.bad_spans.push(BadSpan { samples, label });
+        }
+        if count > 0 {
+            draft.warn(format!(
+                "{count} of {} samples were lost in transmission, and are marked as bad",
+                self.lost.len()
+            ));
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Marked joins, bad spans, sample counters, and rates that a header cannot state exactly.
 
-use oddball_ingest::Recording;
+use oddball_ingest::{Kind, Recording};
 
 use crate::support::edf::{Edf, ramp, signal};
 use crate::support::{Folder, assert_refused, assert_warns, events};
@@ -57,6 +57,7 @@ fn joins_and_bad_spans_are_alike_in_every_format() {
     let spans = [
         "Bad Interval/UserDefined",
         "BAD_blink",
+        "Stimulus/BAD_blink",
         "bad muscle",
         "BAD",
         "BadSegment",
@@ -174,6 +175,37 @@ fn a_counter_that_jumps_is_a_boundary_but_one_that_starts_over_is_none() {
     let one_lost = counted(&|at| (at + i32::from(at >= 700)) % 256);
     assert_eq!(one_lost.boundaries, [0; 0]);
     assert_warns(&one_lost, "a single sample is missing at 1 place");
+}
+
+#[test]
+fn a_column_that_counts_is_followed_whatever_its_name() {
+    let row = |at: usize| format!("{},{},{}.5\n", 4 * at, at % 256, at * 37 % 101);
+    let rows: String = (0..700).chain(740..2000).map(row).collect();
+    let recording = Folder::new().open("a.csv", format!("Sample rate: 250\ntick,n,left\n{rows}"));
+    assert_eq!(recording.boundaries, [700]);
+    let kinds: Vec<Kind> = recording
+        .channels
+        .iter()
+        .map(|channel| channel.kind)
+        .collect();
+    assert_eq!(kinds, [Kind::Misc, Kind::Misc, Kind::Eeg]);
+}
+
+#[test]
+fn dates_are_in_seconds_however_they_are_spelled() {
+    for day in [
+        "2024-03-21T",
+        "2024/03/21 ",
+        "21.03.2024 ",
+        "21/03/2024 ",
+        "03/21/2024 ",
+        "",
+    ] {
+        let row = |second: u32| format!("{day}10:{:02}:{:02},1.5\n", second / 60, second % 60);
+        let rows: String = (0..100).map(row).collect();
+        let recording = Folder::new().open("a.csv", format!("time,Cz\n{rows}"));
+        assert_eq!(recording.rate_hz, 1.0, "{day}");
+    }
 }
 
 #[test]

@@ -171,13 +171,14 @@ fn electrodes_with_unusual_names_are_eeg_and_other_inputs_are_not() {
         "PO11",
         "Fp1a",
         "Temporal L",
+        "Left Mastoid",
         "L1",
         "L2",
         "L3",
         "L4",
     ];
     let others = [
-        "HEO", "LO1", "Photic", "DC1", "DC2", "DC3", "DC4", "DIN1", "Temp",
+        "HEO", "LO1", "Photic", "DC1", "DC2", "DC3", "DC4", "DIN1", "Temp", "Cz_alpha",
     ];
     let recording = Folder::new().open("a.bdf", labelled(&[eeg, others].concat()));
     let found = recording

@@ -40,12 +40,15 @@ fn a_cell_is_split_only_where_it_evidently_holds_several_events() {
         assert_eq!(labels(cell), "7 & 2");
     }
     assert_eq!(labels("flash;target"), "flash & target");
+    assert_eq!(labels("left|right"), "left & right");
+    assert_eq!(labels("[2]"), "2");
     for cell in [
         "1,5",
         "response:target",
         "non target",
         "12:05",
-        "left;right",
+        "too slow; try again",
+        "[pause]",
     ] {
         assert_eq!(labels(cell), cell);
     }

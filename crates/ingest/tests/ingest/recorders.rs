@@ -2,7 +2,7 @@
 
 use oddball_ingest::{Kind, Recording};
 
-use crate::support::{Folder, assert_warns, events};
+use crate::support::{Folder, assert_refused, assert_warns, channel, events};
 
 const SAMPLES: usize = 1500;
 
@@ -67,18 +67,62 @@ fn muse_lsl() {
 }
 
 #[test]
+fn muse_lsl_may_add_its_marker_column_without_a_name() {
+    for first in [0, 12, 700] {
+        let recording = open("timestamps,TP9,AF7,AF8,TP10", |at, values, code| {
+            let marker = if at < first {
+                String::new()
+            } else {
+                format!(",{code}")
+            };
+            format!("{},{values}{marker}", stamp_s(at, 256.0))
+        });
+        assert_read(&recording, 256.0);
+        assert_warns(&recording, "taken as muse-lsl's markers");
+    }
+    let stray_comma =
+        "timestamps,TP9,AF7,AF8,TP10\n0.000,1,2,3,4\n0.004,1,2,3,5,4\n0.008,1,2,3,4\n";
+    assert_refused(
+        Folder::new().try_open("a.csv", stray_comma),
+        "line 3: the row has 6 cells",
+    );
+}
+
+#[test]
+fn mind_monitors_lost_packets_are_bad_spans() {
+    let row = |at: usize| {
+        let values = if (600..612).contains(&at) {
+            "NaN,NaN"
+        } else {
+            "801.5,799.5"
+        };
+        format!(
+            "2020-01-01 12:00:{:06.3},-Infinity,{values}\n",
+            at as f64 / 256.0
+        )
+    };
+    let rows: String = (0..SAMPLES).map(row).collect();
+    let table = format!("TimeStamp,Delta_TP9,RAW_TP9,RAW_TP10,Elements\n{rows}");
+    let folder = Folder::new();
+    let recording = folder.open("a.csv", table);
+    assert_eq!(recording.bad_spans[0].samples, 600..612);
+    assert_warns(&recording, "12 of 1500 samples were lost");
+    assert_eq!(channel(&recording, "TP9")[611..613], [0.0, 801.5]);
+}
+
+#[test]
 fn muse_direct_gives_each_sensor_its_own_rows() {
     let header =
-        "timestamps,eeg_1,eeg_2,eeg_3,eeg_4,acc_1,acc_2,acc_3,alpha_absolute_1,blink,markers";
+        "timestamps,eeg_1,eeg_2,eeg_3,eeg_4,eeg_5,acc_1,acc_2,acc_3,alpha_absolute_1,blink,markers";
     let recording = open(header, |at, values, code| {
         let stamp = stamp_s(at, 256.0);
         let other = match (code, at % 5) {
-            (2, _) => format!("{stamp},,,,,,,,,,2\n"),
-            (_, 0) => format!("{stamp},,,,,0.1,0.2,0.9,,,\n"),
-            (_, 3) => format!("{stamp},,,,,,,,0.4,1,\n"),
+            (2, _) => format!("{stamp},,,,,,,,,,,2\n"),
+            (_, 0) => format!("{stamp},,,,,,0.1,0.2,0.9,,,\n"),
+            (_, 3) => format!("{stamp},,,,,,,,,0.4,1,\n"),
             _ => String::new(),
         };
-        format!("{other}{stamp},{values},,,,,,")
+        format!("{other}{stamp},{values},700.5,,,,,,")
     });
     assert_read(&recording, 256.0);
 }

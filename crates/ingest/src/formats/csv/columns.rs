@@ -1,6 +1,8 @@
 //! Which column of a CSV recording holds the time, and what the others are.
 
 use super::layout::Layout;
+use super::motion::Motion;
+use crate::draft::counter::Counter;
 use crate::types::error::{excerpt, list};
 use crate::types::names::{electrode, squashed};
 use crate::{Channel, Error, Kind, OpenOptions, Result};
@@ -46,6 +48,19 @@ pub(super) fn time(
     }))
 }
 
+/// The sample counter: a column that is named like one, or else one that counts and is no time.
+pub(super) fn counter(layout: &Layout, channels: &[Channel]) -> Option<Counter> {
+    let counts = |(motion, channel): (&Motion, &Channel)| {
+        *motion == Motion::Counts
+            && channel.kind == Kind::Misc
+            && !channel.is_voltage()
+            && !squashed(&channel.label).contains("time")
+            && channel.unit != "time"
+    };
+    let unnamed = || layout.motions.iter().zip(channels).position(counts);
+    Counter::among(channels, 0.0).or_else(|| unnamed().map(Counter::of))
+}
+
 /// A channel for each column, with the unit that the table or its writer gives it.
 pub(super) fn channels(
     layout: &Layout,
@@ -76,7 +91,8 @@ pub(super) fn channels(
             unit => unit,
         };
         Channel {
-            likely_kind: layout.stepwise[column].then_some(Kind::Misc),
+            stated_kind: layout.recorder.and_then(|recorder| recorder.kind_of(label)),
+            likely_kind: (layout.motions[column] != Motion::Free).then_some(Kind::Misc),
             ..Channel::new(label, unit, 0.0)
         }
     };

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::motion::Motion;
 use super::rows::Data;
 use crate::draft::check_channel_count;
 use crate::text::{Cells, Decimals, SEPARATORS, first_lines, is_title, is_unit_row, split};
@@ -14,8 +15,8 @@ pub(super) struct Layout {
     pub columns: Vec<String>,
     /// Whether each column has a number or a time in the first rows.
     pub numeric: Vec<bool>,
-    /// Whether each column only counts or switches in the first rows, which no EEG does.
-    pub stepwise: Vec<bool>,
+    /// How each column moves in the first rows.
+    pub motions: Vec<Motion>,
     /// Whether each column has dates or times of day in the first rows.
     pub dated: Vec<bool>,
     pub recorder: Option<Recorder>,
@@ -140,8 +141,8 @@ impl Layout {
         let fewest_cells = width.min(columns.len());
         Ok(Self {
             format,
-            stepwise: (0..columns.len())
-                .map(|column| is_stepwise(cells_of(column)))
+            motions: (0..columns.len())
+                .map(|column| Motion::of(cells_of(column)))
                 .collect(),
             dated: (0..columns.len())
                 .map(|column| cells_of(column).any(|cell| datetime::parse(cell).is_some()))
@@ -171,6 +172,18 @@ impl Layout {
             },
             columns,
         })
+    }
+
+    /// The same table with a last column that its header does not name, and that may begin late.
+    pub fn with_late_column(mut self, name: &str) -> Self {
+        self.data.opening_cells = Some(self.columns.len());
+        self.columns.push(name.into());
+        self.numeric.push(true);
+        self.motions.push(Motion::Steps);
+        self.dated.push(false);
+        self.data.fewest_cells = self.columns.len();
+        self.data.columns.clone_from(&self.columns);
+        self
     }
 
     /// The seconds in one unit of a column of times, where its cells, its name or the row of units show that.
@@ -203,27 +216,6 @@ impl Layout {
             .1
             .unwrap_or(in_row)
     }
-}
-
-/// Whether cells are whole numbers that have two levels, or that nearly always stay or rise by one.
-fn is_stepwise<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
-    let whole = |cell: &String| {
-        cell.parse::<f64>()
-            .ok()
-            .filter(|value| value.fract() == 0.0)
-    };
-    let Some(values) = cells
-        .map(whole)
-        .collect::<Option<Vec<f64>>>()
-        .filter(|values| values.len() >= 50)
-    else {
-        return false;
-    };
-    let counting = values
-        .windows(2)
-        .filter(|pair| [0.0, 1.0].contains(&(pair[1] - pair[0])));
-    10 * counting.count() > 9 * values.len()
-        || values.iter().all(|value| [0.0, 1.0].contains(value))
 }
 
 fn median(values: impl Iterator<Item = usize>) -> usize {

@@ -3,6 +3,7 @@
 mod columns;
 mod layout;
 mod markers;
+mod motion;
 mod rate;
 mod rows;
 
@@ -12,13 +13,12 @@ pub(crate) use rows::Data;
 
 use crate::draft::Draft;
 use crate::draft::clock::Clock;
-use crate::draft::counter::Counter;
 use crate::draft::trigger::Wiring;
 use crate::types::datetime;
 use crate::types::error::list;
 use crate::types::format::Vendor;
 use crate::types::names::squashed;
-use crate::vendors::recorders::{Recorder, Validity};
+use crate::vendors::recorders::{Losses, Recorder};
 use crate::vendors::{classify, emotiv};
 use crate::{Channel, Error, Format, Kind, OpenOptions, Result, text};
 use layout::Layout;
@@ -26,11 +26,24 @@ use markers::Markers;
 use rows::OtherRows;
 
 pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
-    let headset = options.headset.as_ref();
-    let layout = Layout::find(path, headset)?;
+    let layout = Layout::find(path, options.headset.as_ref())?;
+    let first_try = read(&layout, options);
+    // muse-lsl writes its header before the first marker has come, and then adds their column.
+    if first_try.is_err()
+        && layout.recorder == Some(Recorder::MuseLsl)
+        && let Ok(mut draft) = read(&layout.with_late_column("Marker"), options)
+    {
+        draft.warn("its rows have one column more than its header names, which is taken as muse-lsl's markers");
+        return Ok(draft);
+    }
+    first_try
+}
+
+fn read(layout: &Layout, options: &OpenOptions) -> Result<Draft> {
+    let (path, headset) = (&layout.data.path, options.headset.as_ref());
     let mut warnings = Vec::new();
-    let time = columns::time(&layout, options)?;
-    let mut channels = columns::channels(&layout, time, options);
+    let time = columns::time(layout, options)?;
+    let mut channels = columns::channels(layout, time, options);
     let from_emotiv = layout.format != Format::Csv || emotiv::has_signature(&channels);
     if from_emotiv {
         let unstated = channels
@@ -59,7 +72,7 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
         .as_ref()
         .map_or(Vec::new(), |tracks| tracks.channels.clone());
     let mut markers = Markers::find(
-        &layout,
+        layout,
         &mut channels,
         chosen.as_deref(),
         &tracked,
@@ -73,8 +86,10 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
         false => layout.time_unit_s(column).filter(|_| stated_hz.is_none()),
     });
     let mut clock = Clock::new(stated_hz).in_unit(unit_s);
-    let mut counter = Counter::among(&channels, 0.0);
-    let mut validity = Validity::among(&layout.columns);
+    let mut counter = columns::counter(layout, &channels);
+    let mut losses = layout
+        .recorder
+        .and_then(|recorder| Losses::of(recorder, &channels));
     let mut values = vec![0.0; tracked.len()];
     let mut data = layout.data.clone();
     // For each voltage, the first line where it has no number.
@@ -91,10 +106,13 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
         if let Some(counter) = &mut counter {
             counter.push(row.parse(counter.channel).unwrap_or(f64::NAN));
         }
-        if let Some(validity) = &mut validity {
-            validity.push(row.parse(validity.column).ok());
-        }
-        for (column, line) in holes.iter_mut().filter(|(_, line)| line.is_none()) {
+        let is_lost = losses
+            .as_mut()
+            .is_some_and(|losses| losses.push(|column| row.cell(column)));
+        for (column, line) in holes
+            .iter_mut()
+            .filter(|(_, line)| line.is_none() && !is_lost)
+        {
             *line = (!row.has_number(*column)).then_some(row.line);
         }
         if let Some((column, milliseconds)) = time {
@@ -147,7 +165,7 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
     draft.recording.boundaries = extent.joins;
     let clock = time.map(|(column, _)| (layout.columns[column].as_str(), clock));
     rate::settle(
-        &layout,
+        layout,
         headset.and_then(|h| h.rate_hz),
         clock,
         extent.rows,
@@ -162,8 +180,8 @@ pub(crate) fn open(path: &Path, options: &OpenOptions) -> Result<Draft> {
     if let Some(counter) = counter {
         counter.finish(&mut draft);
     }
-    if let Some(validity) = validity {
-        validity.finish(&mut draft);
+    if let Some(losses) = losses {
+        losses.finish(&mut draft);
     }
     if let Some(tracks) = tracks {
         tracks.finish(Wiring::of(options), &mut draft);
