@@ -5,9 +5,15 @@
 mod edf;
 #[path = "../../crates/ingest/tests/ingest/support/exercise.rs"]
 mod exercise;
+#[path = "../../crates/ingest/tests/ingest/support/matlab.rs"]
+#[allow(dead_code, reason = "the tests use more of it")]
+mod matlab;
 #[path = "../../crates/ingest/tests/ingest/support/session.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
 mod session;
+#[path = "../../crates/ingest/tests/ingest/support/xdf.rs"]
+#[allow(dead_code, reason = "the tests use more of it")]
+mod xdf;
 
 use std::path::PathBuf;
 use std::sync::LazyLock;

@@ -124,8 +124,8 @@ fn folders(parent: &Path, prefix: &str) -> Vec<PathBuf> {
 }
 
 fn eeg_files(subject: &Path) -> Vec<PathBuf> {
-    // EEGLAB files are listed though they cannot be read, so that no subject is dropped in silence.
-    const ENDINGS: [&str; 4] = ["_eeg.edf", "_eeg.bdf", "_eeg.vhdr", "_eeg.set"];
+    // XDF is not part of BIDS, but LabRecorder names and files its recordings in this way.
+    const ENDINGS: [&str; 5] = ["_eeg.edf", "_eeg.bdf", "_eeg.vhdr", "_eeg.set", "_eeg.xdf"];
     let rank = |path: &Path| {
         ENDINGS
             .iter()

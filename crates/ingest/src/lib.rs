@@ -1,4 +1,4 @@
-//! Reads EEG recordings as labs have them: EDF, BDF, BrainVision and CSV, with their event files.
+//! Reads EEG recordings as labs have them: EDF, BDF, BrainVision, EEGLAB, XDF and CSV, with their event files.
 //!
 //! [`Recording::open`] reads the header and the events. [`Recording::pick`] finds channels by name,
 //! and [`Recording::stream`] decodes only those, in microvolts, a block at a time.

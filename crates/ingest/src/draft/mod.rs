@@ -81,6 +81,8 @@ impl Draft {
                 files: vec![path.to_owned()],
                 simulated: false,
                 stimulus_dir: None,
+                epoch_s: None,
+                stream: None,
                 vendor: None,
                 source: Arc::new(source),
             },
@@ -256,6 +258,8 @@ impl Draft {
                     e.value.clone(),
                     e.key.clone(),
                     e.stim_file.clone(),
+                    // EEGLAB numbers its events, and so says which are distinct.
+                    e.column("urevent").map(String::from),
                 ))
             });
             if let repeats @ 1.. = before - recording.events.len() {

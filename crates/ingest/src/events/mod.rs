@@ -13,7 +13,7 @@ use std::path::Path;
 use crate::draft::Draft;
 use crate::formats::{brainvision, edf};
 use crate::text::{self, Table};
-use crate::types::error::excerpt;
+use crate::types::error::{excerpt, list};
 use crate::types::file::{Input, extension_of, folder_of, name_of};
 use crate::{Error, Event, OpenOptions, Result, bids};
 
@@ -24,17 +24,7 @@ pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
     }
     let Some(path) = options.events_file.clone().or_else(|| find::beside(draft)) else {
         return match &options.events_column {
-            Some(column) => {
-                let cause = format!(
-                    "the events are to come from the column {}, but it has no events file",
-                    excerpt(column)
-                );
-                Err(Error::new(
-                    &draft.recording.path,
-                    cause,
-                    "Name the file, or put it beside the recording as NAME_events.csv.",
-                ))
-            }
+            Some(column) => relabel(column, draft),
             None => marker_json::add_text_markers(draft),
         };
     };
@@ -104,6 +94,36 @@ pub(crate) fn attach(options: &OpenOptions, draft: &mut Draft) -> Result<()> {
             "its events are taken from {name}, not from its own {} marker(s)",
             own.0.len()
         ));
+    }
+    Ok(())
+}
+
+/// Labels a recording's own events by one of their fields, which EEGLAB and XDF events have.
+fn relabel(column: &str, draft: &mut Draft) -> Result<()> {
+    let recording = &draft.recording;
+    let mut events = recording.events.iter().chain(&recording.unplaced);
+    if !events.any(|event| event.column(column).is_some()) {
+        let wanted = format!("the events are to come from the column {}", excerpt(column));
+        let (cause, remedy) = match recording.event_columns()[..] {
+            [] => (
+                format!("{wanted}, but it has no events file"),
+                "Name the file, or put it beside the recording as NAME_events.csv.",
+            ),
+            ref fields => (
+                format!("{wanted}, but their fields are {}", list(fields)),
+                "Name one of those.",
+            ),
+        };
+        return Err(Error::new(&recording.path, cause, remedy));
+    }
+    draft.follow_marks();
+    let recording = &mut draft.recording;
+    for event in recording.events.iter_mut().chain(&mut recording.unplaced) {
+        // An event that has nothing there, such as a button press, keeps its label.
+        if let Some(cell) = event.column(column).filter(|cell| !cell.is_empty()) {
+            event.label = cell.to_owned();
+            event.short_names.clear();
+        }
     }
     Ok(())
 }

@@ -8,6 +8,10 @@ pub(crate) mod arrays;
 pub(crate) mod brainvision;
 pub(crate) mod csv;
 pub(crate) mod edf;
+mod eeglab;
+mod frames;
+mod trigger_channels;
+mod xdf;
 
 use std::path::Path;
 
@@ -16,7 +20,12 @@ use crate::{OpenOptions, Result};
 
 /// The formats that a file announces, in the order in which they are tried. A table of text has no
 /// signature, so [`csv`] takes the files that none of these recognises.
-pub(crate) const READERS: &[Reader] = &[edf::READER, brainvision::READER];
+pub(crate) const READERS: &[Reader] = &[
+    edf::READER,
+    xdf::READER,
+    eeglab::READER,
+    brainvision::READER,
+];
 
 /// How to recognise one format and open it.
 pub(crate) struct Reader {

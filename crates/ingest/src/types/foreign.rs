@@ -6,11 +6,11 @@ use super::file::name_of;
 use crate::{Error, Result};
 
 pub(crate) const EXPORT: &str = "If MNE reads it, use the Python package oddball-eeg, whose \
-    `oddball_eeg.preprocess` takes any mne.io.Raw. Otherwise export it as EDF, BDF, BrainVision or CSV.";
+    `oddball_eeg.preprocess` takes any mne.io.Raw. Otherwise export it as EDF, BDF, BrainVision, EEGLAB or CSV.";
 const UNPACK: &str = "Unpack it, or save its table as CSV.";
 
 /// Formats that people may try: their first bytes, what they are, and what to do.
-const FOREIGN: [(&[u8], &str, &str); 12] = [
+const FOREIGN: [(&[u8], &str, &str); 10] = [
     (b"\x1f\x8b", "a gzip archive", "Unpack it."),
     (b"PK\x03\x04", "a zip archive or a spreadsheet", UNPACK),
     (
@@ -23,9 +23,7 @@ const FOREIGN: [(&[u8], &str, &str); 12] = [
         "an HDF5 file, perhaps a pool",
         "Give the recording that it was made from.",
     ),
-    (b"MATLAB", "a MATLAB or EEGLAB file", EXPORT),
     (b"GDF ", "a GDF recording", EXPORT),
-    (b"XDF:", "an XDF recording", EXPORT),
     (b"\0\0\0\x64\0\0\0\x1f", "a FIF file", EXPORT),
     (
         b"SR_RESEARCH",

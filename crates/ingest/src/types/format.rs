@@ -28,6 +28,10 @@ pub enum Format {
     Csv,
     /// Samples that a program passed in memory.
     Arrays,
+    /// An EEGLAB data set, with its samples inside or in an `.fdt` file.
+    Eeglab,
+    /// The streams of Lab Streaming Layer, as LabRecorder stores them.
+    Xdf,
 }
 
 impl fmt::Display for Format {
@@ -43,6 +47,8 @@ impl fmt::Display for Format {
             Self::TestBenchCsv => "Emotiv TestBench CSV",
             Self::EmotivProCsv => "EmotivPRO CSV",
             Self::Csv => "CSV",
+            Self::Eeglab => "EEGLAB",
+            Self::Xdf => "XDF",
             Self::Arrays => "arrays",
         })
     }

@@ -16,3 +16,9 @@ pub(crate) const MAX_TEXT_BYTES: u64 = 64 << 20;
 pub(crate) const MAX_CELLS: usize = 10_000_000;
 /// A study or headset file.
 pub(crate) const MAX_TOML_BYTES: usize = 4 << 20;
+/// What the events and channels of a MATLAB file may take in memory, and the headers of an XDF file.
+pub(crate) const MAX_METADATA_BYTES: u64 = 64 << 20;
+/// Deflate cannot expand its input by more, so a larger claim is false.
+pub(crate) const MAX_DEFLATE_RATIO: u64 = 1032;
+/// Streams of an XDF file.
+pub(crate) const MAX_STREAMS: usize = 1024;

@@ -21,6 +21,8 @@ pub struct OpenOptions {
     pub response_mask: Option<u32>,
     /// Whether the lines rest high, and a code pulls them low.
     pub trigger_inverted: Option<bool>,
+    /// The stream of an XDF file that holds the EEG, by its name or its number. Other formats ignore it.
+    pub stream: Option<String>,
     /// What a BIDS side file says of the channels. Opening fills it in.
     pub(crate) described: Vec<Described>,
 }

@@ -43,6 +43,11 @@ pub struct Recording {
     pub simulated: bool,
     /// The folder that [`Event::stim_file`] is relative to.
     pub stimulus_dir: Option<PathBuf>,
+    /// For a file that is already cut into epochs, their start and end from the event that they are
+    /// locked to. They lie end to end, with a boundary between each two.
+    pub epoch_s: Option<[f64; 2]>,
+    /// The name of the XDF stream that was read as the EEG.
+    pub stream: Option<String>,
     pub(crate) vendor: Option<Vendor>,
     pub(crate) source: Arc<dyn Source>,
 }

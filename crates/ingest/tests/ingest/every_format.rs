@@ -2,6 +2,7 @@
 
 use oddball_ingest::Format;
 
+use crate::support::matlab::{Set, Version};
 use crate::support::session::{CHANNELS, Session};
 use crate::support::{Folder, assert_close, names, open};
 
@@ -174,4 +175,48 @@ fn brainvision() {
             ],
         );
     }
+}
+
+#[test]
+fn eeglab() {
+    let s = session();
+    for version in Version::ALL {
+        for under_eeg in [false, true] {
+            let set = Set {
+                under_eeg,
+                ..s.eeglab()
+            };
+            check(&s, Format::Eeglab, 1e-3, &[("a.set", &set.bytes(version))]);
+            let (set, fdt) = set.apart("a.fdt");
+            check(
+                &s,
+                Format::Eeglab,
+                1e-3,
+                &[("a.set", &set.bytes(version)), ("a.fdt", &fdt)],
+            );
+        }
+    }
+    let (set, fdt) = s.eeglab().apart("before_it_was_renamed.fdt");
+    check(
+        &s,
+        Format::Eeglab,
+        1e-3,
+        &[
+            (
+                "sub-1/eeg/sub-1_task-a_eeg.set",
+                &set.bytes(Version::Compressed),
+            ),
+            ("sub-1/eeg/sub-1_task-a_eeg.fdt", &fdt),
+            (
+                "sub-1/eeg/sub-1_task-a_events.tsv",
+                s.events_table('\t').as_bytes(),
+            ),
+        ],
+    );
+}
+
+#[test]
+fn xdf() {
+    let s = session();
+    check(&s, Format::Xdf, 1e-3, &[("a.xdf", &s.xdf().bytes)]);
 }

@@ -79,24 +79,30 @@ fn event(kind: &str, description: &str) -> Event {
     event
         .short_names
         .extend(Some(description.to_owned()).filter(|description| !description.is_empty()));
-    // The Recorder pads the code to three places: `S  2`, `S 12`, `S112`.
+    let spellings = spellings(description);
+    let qualified = spellings
+        .iter()
+        .take(2)
+        .map(|spelling| format!("{kind}/{spelling}"));
+    event.short_names.extend(qualified);
+    event.short_names.extend(spellings);
+    event
+}
+
+/// The other ways to write a code that the Recorder pads to three places: `S  2`, `S 12`, `S112`.
+pub(crate) fn spellings(description: &str) -> Vec<String> {
+    let mut spellings = Vec::new();
     if let Some((letter, code)) = description.split_at_checked(1)
         && letter.starts_with(|c: char| c.is_ascii_alphabetic())
         && let Ok(code) = code.trim_start().parse::<u32>()
     {
-        let spellings = [format!("{letter} {code}"), format!("{letter}{code}")];
-        event.short_names.extend(
-            spellings
-                .iter()
-                .map(|spelling| format!("{kind}/{spelling}")),
-        );
-        event.short_names.extend(spellings);
+        spellings.extend([format!("{letter} {code}"), format!("{letter}{code}")]);
         // Responses have codes of their own, so a bare number is always a stimulus.
         if letter.eq_ignore_ascii_case("s") {
-            event.short_names.push(code.to_string());
+            spellings.push(code.to_string());
         }
     }
-    event
+    spellings
 }
 
 /// Every segment but the first follows a pause, whose length their dates give.

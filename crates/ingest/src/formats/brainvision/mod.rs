@@ -7,7 +7,7 @@ mod text_data;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use markers::read as read_markers;
+pub(crate) use markers::{read as read_markers, spellings};
 
 use super::Reader;
 use crate::draft::{Draft, check_channel_count, rate};

@@ -7,7 +7,9 @@ use std::path::Path;
 use oddball_ingest::{Headset, OpenOptions, Recording, text};
 
 use super::edf::{Edf, PATIENT, signal};
+use super::matlab::{self, Version};
 use super::session::{START_S, Session};
+use super::xdf;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Parser {
@@ -16,6 +18,9 @@ pub enum Parser {
     Events,
     BrainVision,
     Toml,
+    Mat5,
+    Mat73,
+    Xdf,
 }
 
 /// Divides the three files of a BrainVision recording within one input.
@@ -26,12 +31,15 @@ const HEADSET: &str = "# A cap\nname = \"cap\"\nchannels = [\"O1\", 'P7']\nunit 
     [aliases]\nO1 = [\"A1\", \"data\\new\"]\nP7 = \"B2\"\n[csv]\ntime_column = \"timestamps\"\ncolumns = []\n";
 
 impl Parser {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 8] = [
         Self::Edf,
         Self::Csv,
         Self::Events,
         Self::BrainVision,
         Self::Toml,
+        Self::Mat5,
+        Self::Mat73,
+        Self::Xdf,
     ];
 
     /// Small inputs that are read without error.
@@ -39,6 +47,10 @@ impl Parser {
         let session = Session::new(1);
         let texts = |texts: &[String]| texts.iter().map(|text| text.clone().into_bytes()).collect();
         let shortened = |text: String| text.split_inclusive('\n').take(24).collect::<String>();
+        let sets = |versions: &[Version]| {
+            let in_version = |&version: &Version| matlab::varied().map(|set| set.bytes(version));
+            versions.iter().flat_map(in_version).collect()
+        };
         match self {
             Self::Edf => vec![
                 session.biosemi(),
@@ -82,6 +94,9 @@ impl Parser {
             ]
             .map(|(format, orientation)| session.brainvision(format, orientation).join(&DIVIDER))
             .into(),
+            Self::Mat5 => sets(&[Version::Plain, Version::BigEndian, Version::Compressed]),
+            Self::Mat73 => sets(&[Version::Hdf5, Version::Hdf5Compressed]),
+            Self::Xdf => vec![session.xdf().bytes, xdf::varied().bytes],
             Self::Toml => texts(&[
                 HEADSET.into(),
                 HEADSET
@@ -139,6 +154,13 @@ impl Parser {
                     .map(|name| write(name, parts.next().unwrap_or_default()));
                 header
             }
+            Self::Mat5 | Self::Mat73 => {
+                if !folder.join("input.fdt").exists() {
+                    write("input.fdt", &matlab::varied()[0].clone().apart("").1);
+                }
+                write("input.set", input)
+            }
+            Self::Xdf => write("input.xdf", input),
             Self::Toml => {
                 let Ok(headset) = Headset::load(&write("input.toml", input)) else {
                     return false;

@@ -2,7 +2,9 @@
 
 pub mod edf;
 pub mod exercise;
+pub mod matlab;
 pub mod session;
+pub mod xdf;
 
 use std::fmt::Debug;
 use std::fs;

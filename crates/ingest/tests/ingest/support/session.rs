@@ -3,6 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::edf::{Edf, Signal, signal};
+use super::matlab::{Array, Set};
+use super::xdf::Xdf;
 
 pub const CHANNELS: [&str; 3] = ["O1", "P7", "T8"];
 pub const RATE_HZ: usize = 128;
@@ -230,6 +232,56 @@ impl Session {
         ("onset,duration,trial_type\n".to_owned()
             + &self.events.iter().map(row).collect::<String>())
             .replace(',', &separator.to_string())
+    }
+
+    /// The channels of each sample together.
+    pub fn frames(&self) -> Vec<Vec<f64>> {
+        let frame = |sample: usize| {
+            self.microvolts
+                .iter()
+                .map(|channel| channel[sample])
+                .collect()
+        };
+        self.samples().map(frame).collect()
+    }
+
+    pub fn eeglab(&self) -> Set {
+        let event = |&(sample, code): &(usize, i32)| {
+            vec![f64::from(code).into(), (sample as f64 + 1.0).into()]
+        };
+        Set::new(&CHANNELS, RATE_HZ as f64, &self.frames()).with(
+            "event",
+            Array::records(&["type", "latency"], self.events.iter().map(event)),
+        )
+    }
+
+    /// The markers come from a computer whose clock is 300 s behind.
+    pub fn xdf(&self) -> Xdf {
+        let mut xdf = Xdf::new();
+        xdf.eeg_header(1, "Amplifier", RATE_HZ as f64, &CHANNELS);
+        xdf.header(2, "Stimuli", "Markers", 0.0, "string", 1, "");
+        for (second, frames) in self.frames().chunks(RATE_HZ).enumerate() {
+            let first = second * RATE_HZ;
+            let stamp = |at: usize| (at % 32 == 0).then(|| 1000.0 + self.time_s(first + at));
+            xdf.floats(
+                1,
+                frames
+                    .iter()
+                    .enumerate()
+                    .map(|(at, frame)| (stamp(at), frame.clone())),
+            );
+            for (sample, code) in self
+                .events
+                .iter()
+                .filter(|event| event.0 / RATE_HZ == second)
+            {
+                xdf.marker(2, 700.0 + self.time_s(*sample), &code.to_string());
+            }
+            xdf.offset(1, 1000.0 + second as f64, 0.0);
+            xdf.offset(2, 700.0 + second as f64, 300.0);
+            xdf.boundary();
+        }
+        xdf
     }
 
     /// The header, marker and data files of a recording named `rec`, with steps of 0.25 microvolts.
