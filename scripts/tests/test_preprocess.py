@@ -79,15 +79,15 @@ def test_other_bands_rates_and_windows(oddball, tmp_path, rate, new_rate):
     assert relative_rms(epochs, expected - expected[..., : new_rate // 4].mean(2, keepdims=True)) < 2e-3
 
 
-def test_butterworth_and_notch_match_sosfiltfilt(oddball, tmp_path):
-    x = noise(256) + 300 * np.sin(2 * np.pi * 50 * np.arange(40 * 256) / 256)
-    settings = RAW + 'filter = "butterworth"\nband_hz = [1, 60]\nnotch_hz = 50\nrate_hz = 256'
-    epochs, samples = ours(oddball, tmp_path, x, 256, settings)
-    edges = [signal.butter(4, hz, kind, fs=256, output="sos") for hz, kind in ((1, "high"), (60, "low"))]
-    # SciPy warps the notch's width, and the cookbook formula does not: this is the same notch.
-    width_hz = np.arctan(np.sin(2 * np.pi * 50 / 256) / 60) * 256 / np.pi
-    sections = np.vstack([*edges, signal.tf2sos(*signal.iirnotch(50, 50 / width_hz, fs=256))])
-    assert relative_rms(epochs, cut(signal.sosfiltfilt(sections, x), 256, samples, 256, (0, 179))) < 1e-4
+@pytest.mark.parametrize(("rate", "mains"), [(256, 50), (128, 60), (125, 60)])
+def test_butterworth_and_notch_match_sosfiltfilt(oddball, tmp_path, rate, mains):
+    x = noise(rate) + 300 * np.sin(2 * np.pi * (mains - 0.1) * np.arange(40 * rate) / rate)
+    settings = RAW + f'filter = "butterworth"\nband_hz = [1, 61]\nnotch_hz = {mains}\nrate_hz = {rate}'
+    epochs, samples = ours(oddball, tmp_path, x, rate, settings)
+    edges = [signal.butter(4, hz, kind, fs=rate, output="sos") for hz, kind in ((1, "high"), (61, "low"))]
+    sections = np.vstack([*edges, signal.tf2sos(*signal.iirnotch(mains, 30, fs=rate))])
+    expected = cut(signal.sosfiltfilt(sections, x), rate, samples, rate, (0, round(0.7 * rate)))
+    assert relative_rms(epochs, expected) < 1e-4
 
 
 def test_a_repaired_channel_is_close_to_mnes(oddball, tmp_path):

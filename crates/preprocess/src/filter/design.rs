@@ -30,12 +30,6 @@ pub(super) fn impulse_response(settings: &Settings, rate_hz: f64) -> Result<Vec<
         ));
     }
     let mut sections = Vec::new();
-    let mut add = |kind, hz: f64, quality| {
-        let section = Coefficients::<f64>::from_params(kind, rate_hz.hz(), hz.hz(), quality);
-        section
-            .map(|s| sections.push(s))
-            .map_err(|_| above(format!("{hz} Hz"), "it"))
-    };
     if let Some(notch_hz) = settings.notch_hz {
         if notch_hz >= nyquist_hz {
             return Err(above(
@@ -43,8 +37,14 @@ pub(super) fn impulse_response(settings: &Settings, rate_hz: f64) -> Result<Vec<
                 "or remove notch_hz",
             ));
         }
-        add(Type::Notch, notch_hz, NOTCH_QUALITY)?;
+        sections.push(notch(notch_hz, rate_hz));
     }
+    let mut add = |kind, hz: f64, quality| {
+        let section = Coefficients::<f64>::from_params(kind, rate_hz.hz(), hz.hz(), quality);
+        section
+            .map(|s| sections.push(s))
+            .map_err(|_| above(format!("{hz} Hz"), "it"))
+    };
     let response = match settings.filter {
         Filter::Fir => hamming_band_pass(low_hz, high_hz, rate_hz)?,
         Filter::Butterworth => {
@@ -62,13 +62,37 @@ pub(super) fn impulse_response(settings: &Settings, rate_hz: f64) -> Result<Vec<
     run_both_ways(response, &sections)
 }
 
+/// The notch of SciPy's `iirnotch`. Its width is prewarped for the bilinear transform, whereas the
+/// notch of the `biquad` crate grows narrower towards the Nyquist frequency.
+fn notch(notch_hz: f64, rate_hz: f64) -> Coefficients<f64> {
+    let centre = 2.0 * PI * notch_hz / rate_hz;
+    let gain = 1.0 / (1.0 + (centre / NOTCH_QUALITY / 2.0).tan());
+    let middle = -2.0 * gain * centre.cos();
+    Coefficients {
+        b0: gain,
+        b1: middle,
+        b2: gain,
+        a1: middle,
+        a2: 2.0 * gain - 1.0,
+    }
+}
+
+/// The magnitude of a section's slower pole. Close to the Nyquist frequency, a notch has two real
+/// poles instead of a conjugate pair.
+fn pole_radius(section: &Coefficients<f64>) -> f64 {
+    match section.a1 * section.a1 - 4.0 * section.a2 {
+        ..0.0 => section.a2.sqrt(),
+        discriminant => (section.a1.abs() + discriminant.sqrt()) / 2.0,
+    }
+}
+
 fn checked_half(samples: f64) -> Result<usize, String> {
     if samples <= LONGEST_HALF as f64 {
         return Ok(samples as usize);
     }
     Err(format!(
         "at this rate the filter would be {:.0} samples long, and the limit is {}. Move the edges \
-         of band_hz further from 0 and from the Nyquist frequency.",
+         of band_hz, and any notch_hz, further from 0 and from the Nyquist frequency.",
         2.0 * samples,
         2 * LONGEST_HALF
     ))
@@ -115,11 +139,7 @@ fn padded(taps: &[f64], zeros: usize) -> Vec<f64> {
 }
 
 fn run_both_ways(taps: Vec<f64>, sections: &[Coefficients<f64>]) -> Result<Vec<f64>, String> {
-    // The poles of every section here are a conjugate pair, of radius sqrt(a2).
-    let radius = sections
-        .iter()
-        .map(|s| s.a2.abs().sqrt())
-        .fold(0.0, f64::max);
+    let radius = sections.iter().map(pole_radius).fold(0.0, f64::max);
     let ringing = (NEGLIGIBLE.ln() / radius.ln()).abs().ceil() + 2.0 * sections.len() as f64;
     let mut taps = padded(&taps, checked_half(ringing)?);
     for _direction in 0..2 {
@@ -135,6 +155,25 @@ fn run_both_ways(taps: Vec<f64>, sections: &[Coefficients<f64>]) -> Result<Vec<f
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_notch_has_the_gains_of_scipys_up_to_the_nyquist_frequency() {
+        // abs(freqz(*iirnotch(notch, 30, rate), [hum], fs=rate)[1]) ** 2, SciPy 1.17.1
+        for (rate_hz, notch_hz, hum_hz, expected) in [
+            (128.0, 60.0, 59.9, 0.009_651_042),
+            (128.0, 60.0, 58.0, 0.736_551_140),
+            (1000.0, 50.0, 49.2, 0.483_507_639),
+            (121.0, 60.0, 59.0, 0.307_500_706),
+        ] {
+            let response = run_both_ways(vec![1.0], &[notch(notch_hz, rate_hz)]).unwrap();
+            let angle = |at: usize| {
+                2.0 * PI * hum_hz / rate_hz * (at as f64 - (response.len() / 2) as f64)
+            };
+            let taps = response.iter().enumerate();
+            let gain: f64 = taps.map(|(at, tap)| tap * angle(at).cos()).sum();
+            assert!((gain - expected).abs() < 1e-6, "{rate_hz} Hz: {gain}");
+        }
+    }
 
     #[test]
     fn the_default_filter_is_as_long_as_mne_makes_it() {
