@@ -6,9 +6,9 @@ use oddball_ingest::{Recording, canonical_name};
 
 use crate::error::{Error, Result};
 use crate::plan::{Plan, Run};
-use crate::quality::mean;
 use crate::repair::{Repair, repairs};
 use crate::settings::{BadChannels, Reference};
+use crate::vector::mean;
 
 /// The channels to read from one recording: the headset's, then any that only the reference needs.
 pub(crate) struct Channels {

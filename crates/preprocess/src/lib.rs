@@ -22,6 +22,7 @@ mod settings;
 mod spectrum;
 mod stimuli;
 mod unused;
+mod vector;
 
 pub use error::{Error, Result};
 pub use features::{FeatureSettings, Features, Transform, channel_order};

@@ -3,6 +3,7 @@
 use oddball_ingest::{Event, Headset, Recording};
 use serde::Serialize;
 
+use crate::filter::Chain;
 use crate::markers::{Markers, is_any};
 use crate::responses::Responses;
 use crate::settings::Settings;
@@ -51,6 +52,13 @@ impl Plan {
         let stimuli = events.filter(|event| lists.iter().any(|(_, _, list)| is_any(event, list)));
         let values = self.headset.channels.len() * self.settings.samples().count();
         stimuli.count() as u64 * (values * size_of::<f32>()) as u64
+    }
+
+    /// About the bytes that filtering takes beside the epochs, for the most demanding of these runs.
+    pub fn filter_bytes(&self, runs: &[Run]) -> u64 {
+        let channels = self.headset.channels.len();
+        let bytes = |run: &Run| Chain::bytes(&self.settings, run.recording.rate_hz, channels);
+        runs.iter().map(bytes).max().unwrap_or(0)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use oddball_pool::Warning;
 
+use crate::vector::{mean, range, sum};
+
 /// The filtered EEG of the scalp lies well within these bounds; volts or millivolts do not.
 const PLAUSIBLE_UV: std::ops::RangeInclusive<f64> = 0.3..=1000.0;
 /// Sound channels stay within a factor of about 3 of each other, blinks and all.
@@ -40,30 +42,25 @@ impl Default for Rails {
 impl Rails {
     pub fn watch(&mut self, samples: &[f64]) {
         self.samples += samples.len();
-        let [(high, _), (negated_low, _)] = self.extremes;
-        // Most blocks touch no rail, and this test of it vectorises.
-        let touches = pulp::Arch::new().dispatch(
+        pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
-                samples
-                    .iter()
-                    .fold(false, |any, &x| any | (x >= high) | (x <= -negated_low))
+                let [lowest, highest] = range(samples);
+                for ((extreme, repeats), (value, sign)) in
+                    (self.extremes.iter_mut()).zip([(highest, 1.0), (lowest, -1.0)])
+                {
+                    if sign * value > *extreme {
+                        (*extreme, *repeats) = (sign * value, 0);
+                    }
+                    if sign * value == *extreme {
+                        let pairs = samples.iter().zip(samples.iter().skip(1));
+                        let resting =
+                            pairs.map(|(&a, &b)| usize::from((a == value) & (b == value)));
+                        *repeats += resting.sum::<usize>();
+                    }
+                }
             },
         );
-        if !touches {
-            return;
-        }
-        for ((extreme, repeats), sign) in self.extremes.iter_mut().zip([1.0, -1.0]) {
-            let mut previous = f64::NAN;
-            for value in samples.iter().map(|sample| sign * sample) {
-                if value > *extreme {
-                    (*extreme, *repeats) = (value, 0);
-                } else if value == *extreme && value == previous {
-                    *repeats += 1;
-                }
-                previous = value;
-            }
-        }
     }
 
     fn clipped_share(&self) -> f64 {
@@ -182,17 +179,9 @@ impl Survey<'_> {
     }
 }
 
-pub(crate) fn mean(row: &[f32]) -> f64 {
-    row.iter().map(|&x| f64::from(x)).sum::<f64>() / row.len() as f64
-}
-
 fn spread(row: &[f32]) -> f64 {
     let mean = mean(row);
-    (row.iter()
-        .map(|&x| (f64::from(x) - mean).powi(2))
-        .sum::<f64>()
-        / row.len() as f64)
-        .sqrt()
+    (sum(row, |x| (x - mean) * (x - mean)) / row.len() as f64).sqrt()
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

@@ -6,6 +6,8 @@ use oddball_pool::Spectrum;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 
+use crate::vector::mean;
+
 /// A window's length, which gives steps of 0.5 Hz.
 pub(crate) const WINDOW_S: f64 = 2.0;
 /// Windows taken from each recording: enough to show hum, alpha and a dead channel.
@@ -45,23 +47,32 @@ impl Welch {
         let scale = 2.0 / (rate_hz * hann.iter().map(|w| w * w).sum::<f64>());
         let fft = FftPlanner::new().plan_fft_forward(length);
         let mut scratch = vec![Complex64::ZERO; fft.get_inplace_scratch_len()];
-        let mut buffer = Vec::with_capacity(length);
-        for window in values.chunks_exact(stored * length) {
-            for (row, sums) in window.chunks_exact(length).zip(&mut self.sums) {
-                let mean = row.iter().map(|&x| f64::from(x)).sum::<f64>() / length as f64;
+        let (mut buffer, silence) = (Vec::with_capacity(length), vec![0.0; length]);
+        // Two windows share a transform, as its real and imaginary parts. The sum of their powers
+        // at a frequency is the mean of its powers at that frequency and at the negative one.
+        for pair in values.chunks(2 * stored * length) {
+            let (first, second) = pair.split_at(stored * length);
+            let mut others = second.chunks_exact(length);
+            for (row, sums) in first.chunks_exact(length).zip(&mut self.sums) {
+                let other = others.next().unwrap_or(&silence);
+                let offset = Complex64::new(mean(row), mean(other));
                 buffer.clear();
                 buffer.extend(
                     row.iter()
+                        .zip(other)
                         .zip(&hann)
-                        .map(|(&x, w)| Complex64::from((f64::from(x) - mean) * w)),
+                        .map(|((&re, &im), weight)| {
+                            (Complex64::new(re.into(), im.into()) - offset) * weight
+                        }),
                 );
                 fft.process_with_scratch(&mut buffer, &mut scratch);
-                sums.iter_mut()
-                    .zip(&buffer)
-                    .for_each(|(sum, z)| *sum += scale * z.norm_sqr());
+                let negative = buffer[..1].iter().chain(buffer.iter().rev());
+                for ((sum, z), mirrored) in sums.iter_mut().zip(&buffer).zip(negative) {
+                    *sum += scale * (z.norm_sqr() + mirrored.norm_sqr()) / 2.0;
+                }
             }
-            self.windows += 1;
         }
+        self.windows += values.len() / (stored * length);
     }
 
     /// The spectrum without its bin at 0 Hz, unless no window fitted.

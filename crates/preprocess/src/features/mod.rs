@@ -1,5 +1,6 @@
 //! The paper's features: the first principal components of an epoch, each scaled to [0, 1].
 
+mod eigen;
 mod pca;
 
 use nalgebra::{DMatrix, DMatrixView};
@@ -97,7 +98,7 @@ impl Transform {
             )));
         }
         let values = epochs.values_uv().iter().map(|&value| f64::from(value));
-        let mut centred = DMatrix::from_iterator(epochs.width(), epochs.len(), values);
+        let mut centred = DMatrix::from_vec(epochs.width(), epochs.len(), values.collect());
         let mean = centred.column_mean();
         centred
             .column_iter_mut()

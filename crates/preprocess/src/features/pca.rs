@@ -4,7 +4,10 @@ use linfa::DatasetBase;
 use linfa::traits::Fit;
 use linfa_reduction::Pca;
 use nalgebra::DMatrix;
-use ndarray::ArrayView2;
+use ndarray::linalg::general_mat_mul;
+use ndarray::{Array2, ArrayView2, s};
+
+use super::eigen::leading_eigenvectors;
 
 /// Up to this size the exact decomposition is the faster. The iterative one is also wrong on small
 /// or low-rank data, and does not say so.
@@ -13,6 +16,8 @@ const LARGEST_EXACT: usize = 500;
 const LARGEST_RESIDUAL: f64 = 1e-4;
 /// An axis with less than this share of the first one's variance is rounding noise.
 const SMALLEST_VARIANCE: f64 = 1e-12;
+/// The rows of a symmetric product that are computed at a time.
+const PANEL: usize = 96;
 
 /// At most `count` unit axes as columns, by falling variance.
 pub(super) fn principal_axes(centred: &DMatrix<f64>, count: usize) -> DMatrix<f64> {
@@ -24,10 +29,16 @@ pub(super) fn principal_axes(centred: &DMatrix<f64>, count: usize) -> DMatrix<f6
     checked.unwrap_or_else(|| exact(centred, count))
 }
 
+/// The same values, shaped `[epochs, values]`.
+fn by_epoch(centred: &DMatrix<f64>) -> ArrayView2<'_, f64> {
+    ArrayView2::from_shape((centred.ncols(), centred.nrows()), centred.as_slice())
+        .expect("the matrix has that many values")
+}
+
 fn iterative(centred: &DMatrix<f64>, count: usize) -> Option<DMatrix<f64>> {
-    let epochs =
-        ArrayView2::from_shape((centred.ncols(), centred.nrows()), centred.as_slice()).ok()?;
-    let pca = Pca::params(count).fit(&DatasetBase::from(epochs)).ok()?;
+    let pca = Pca::params(count)
+        .fit(&DatasetBase::from(by_epoch(centred)))
+        .ok()?;
     let axes = pca.components();
     (axes.nrows() == count).then(|| DMatrix::from_fn(centred.nrows(), count, |at, k| axes[(k, at)]))
 }
@@ -49,23 +60,31 @@ fn has_converged(centred: &DMatrix<f64>, axes: &DMatrix<f64>) -> bool {
 /// Decomposes the covariance or the Gram matrix, whichever is smaller.
 fn exact(centred: &DMatrix<f64>, count: usize) -> DMatrix<f64> {
     let by_gram = centred.ncols() < centred.nrows();
-    let product = if by_gram {
-        centred.transpose() * centred
-    } else {
-        centred * centred.transpose()
-    };
-    let eigen = product.symmetric_eigen();
-    let mut order: Vec<usize> = (0..eigen.eigenvalues.len()).collect();
-    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-    let floor = SMALLEST_VARIANCE * eigen.eigenvalues[order[0]];
-    order.truncate(count);
-    order.retain(|&k| eigen.eigenvalues[k] > floor);
-    let vectors = eigen.eigenvectors.select_columns(&order);
+    let epochs = by_epoch(centred);
+    let product = row_products(if by_gram { epochs } else { epochs.t() });
+    let vectors = leading_eigenvectors(product, count, SMALLEST_VARIANCE);
     let mut axes = if by_gram { centred * vectors } else { vectors };
     for mut axis in axes.column_iter_mut() {
         axis.normalize_mut();
     }
     axes
+}
+
+/// The product of a matrix and its transpose, of which only half is computed. It uses ndarray, as
+/// nalgebra 0.35 writes out of bounds when it multiplies small transposed views.
+fn row_products(matrix: ArrayView2<f64>) -> DMatrix<f64> {
+    let size = matrix.nrows();
+    let mut product = Array2::zeros((size, size));
+    for first in (0..size).step_by(PANEL) {
+        let end = size.min(first + PANEL);
+        let (left, right) = (
+            matrix.slice(s![first..end, ..]),
+            matrix.slice(s![..end, ..]),
+        );
+        let mut panel = product.slice_mut(s![first..end, ..end]);
+        general_mat_mul(1.0, &left, &right.t(), 0.0, &mut panel);
+    }
+    DMatrix::from_fn(size, size, |i, j| product[(i.max(j), i.min(j))])
 }
 
 #[cfg(test)]
@@ -93,7 +112,7 @@ mod tests {
 
     #[test]
     fn exact_axes_are_the_singular_vectors() {
-        for (values, epochs) in [(30, 80), (80, 30)] {
+        for (values, epochs) in [(30, 80), (80, 30), (99, 120), (120, 99)] {
             let data = data(values, epochs, 25);
             let singular = data.clone().svd(true, false).u.unwrap();
             assert_same_axes(&exact(&data, 20), &singular.columns(0, 20).into());

@@ -166,9 +166,8 @@ mod tests {
             (121.0, 60.0, 59.0, 0.307_500_706),
         ] {
             let response = run_both_ways(vec![1.0], &[notch(notch_hz, rate_hz)]).unwrap();
-            let angle = |at: usize| {
-                2.0 * PI * hum_hz / rate_hz * (at as f64 - (response.len() / 2) as f64)
-            };
+            let angle =
+                |at: usize| 2.0 * PI * hum_hz / rate_hz * (at as f64 - (response.len() / 2) as f64);
             let taps = response.iter().enumerate();
             let gain: f64 = taps.map(|(at, tap)| tap * angle(at).cos()).sum();
             assert!((gain - expected).abs() < 1e-6, "{rate_hz} Hz: {gain}");

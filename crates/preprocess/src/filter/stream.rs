@@ -1,15 +1,20 @@
 //! Overlap-save filtering of a stream. The gains are real, so two channels ride one complex
 //! transform, as its real and imaginary parts, and never mix.
+//!
+//! The transforms have single precision, as a pool has. Each channel of a block is first shifted and
+//! scaled to about ±1, so that neither its offset nor its partner's size costs it any digits.
 
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use rustfft::num_complex::Complex64;
+use rustfft::num_complex::{Complex32, Complex64};
 use rustfft::{Fft, FftPlanner};
 
 use super::design::impulse_response;
 use super::resampler::Ratio;
 use super::timeline::{Stretch, Timeline};
 use crate::settings::Settings;
+use crate::vector::range;
 
 /// A gain that counts as zero: 120 dB down, and near the precision of a pool.
 const INAUDIBLE: f64 = 1e-6;
@@ -28,9 +33,20 @@ pub(crate) struct Chain {
     /// Old samples at either end of a block that only feed the others: a multiple of `ratio.down`.
     margin: usize,
     /// The gain at each frequency bin from 0, with the transforms' scale.
-    gains: Vec<f64>,
-    forward: Arc<dyn Fft<f64>>,
-    inverse: Arc<dyn Fft<f64>>,
+    gains: Vec<f32>,
+    /// The gain of a constant signal at each of `ratio.up` new samples, after which it repeats.
+    offset_gains: Vec<f64>,
+    forward: Arc<dyn Fft<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
+}
+
+/// The margin and the length of a block, in old samples, for a response of so many taps.
+fn block_layout(taps: usize, ratio: Ratio) -> (usize, usize) {
+    let margin = (taps / 2 + ratio.reach()).next_multiple_of(ratio.down);
+    // Longer blocks waste less on margins; the longest are held back to spare memory.
+    let margins = if margin <= 8192 { 8 } else { 4 };
+    let periods = (margins * margin / ratio.down).next_power_of_two();
+    (margin, periods * ratio.down)
 }
 
 impl Chain {
@@ -39,20 +55,16 @@ impl Chain {
         let response = impulse_response(settings, rate_hz)?;
         let ratio = Ratio::between(rate_hz, settings.rate_hz);
         let half = response.len() / 2;
-        let margin = (half + ratio.reach()).next_multiple_of(ratio.down);
-        // Longer blocks waste less on margins; the longest are held back to spare memory.
-        let margins = if margin <= 8192 { 8 } else { 4 };
-        let periods = (margins * margin / ratio.down).next_power_of_two();
-        let block = periods * ratio.down;
+        let (margin, block) = block_layout(response.len(), ratio);
         let mut planner = FftPlanner::new();
         let forward = planner.plan_fft_forward(block);
-        let inverse = planner.plan_fft_inverse(periods * ratio.up);
+        let inverse = planner.plan_fft_inverse(block / ratio.down * ratio.up);
 
         let mut band = vec![Complex64::ZERO; block];
         for (at, &tap) in response.iter().enumerate() {
             band[(at + block - half) % block].re = tap;
         }
-        forward.process(&mut band);
+        FftPlanner::new().plan_fft_forward(block).process(&mut band);
         let mut gains = ratio.gains(block);
         for (bin, gain) in gains.iter_mut().enumerate() {
             *gain *= band[bin % block].re / block as f64;
@@ -69,9 +81,20 @@ impl Chain {
         Ok(Self {
             ratio,
             margin,
-            gains,
+            offset_gains: offset_gains(&gains, block, ratio),
+            gains: gains.into_iter().map(|gain| gain as f32).collect(),
             forward,
             inverse,
+        })
+    }
+
+    /// About the bytes that filtering so many channels takes; 0 if the filter cannot be made.
+    pub fn bytes(settings: &Settings, rate_hz: f64, channels: usize) -> u64 {
+        let ratio = Ratio::between(rate_hz, settings.rate_hz);
+        impulse_response(settings, rate_hz).map_or(0, |response| {
+            let old = block_layout(response.len(), ratio).1 as u64;
+            let new = old / ratio.down as u64 * ratio.up as u64;
+            old * (8 * channels as u64 + 64) + 48 * new
         })
     }
 
@@ -80,30 +103,30 @@ impl Chain {
     }
 
     pub fn stream<'a>(&'a self, timeline: &'a Timeline, channels: usize) -> Stream<'a> {
-        let scratch = self
-            .forward
-            .get_immutable_scratch_len()
-            .max(self.inverse.get_inplace_scratch_len());
+        let scratch =
+            (self.forward.get_outofplace_scratch_len()).max(self.inverse.get_inplace_scratch_len());
         Stream {
             chain: self,
             stretches: &timeline.stretches,
-            channels,
-            held: vec![Vec::new(); channels.div_ceil(2)],
+            held: (0..channels)
+                .map(|_| Vec::with_capacity(self.forward.len()))
+                .collect(),
             held_from: 0,
             done: 0,
-            padded: Vec::new(),
-            spectrum: vec![Complex64::ZERO; self.forward.len()],
-            folded: vec![Complex64::ZERO; self.inverse.len()],
-            scratch: vec![Complex64::ZERO; scratch],
+            padded: [Vec::new(), Vec::new()],
+            block: Aligned::new(self.forward.len()),
+            spectrum: Aligned::new(self.forward.len()),
+            folded: Aligned::new(self.inverse.len()),
+            scratch: Aligned::new(scratch),
             output: Vec::new(),
         }
     }
 
     /// Weights the old rate's spectrum and adds each bin to the one that it becomes at the new rate.
     #[inline(always)]
-    fn fold(&self, spectrum: &[Complex64], folded: &mut [Complex64]) {
+    fn fold(&self, spectrum: &[Complex32], folded: &mut [Complex32]) {
         let (old, new) = (spectrum.len(), folded.len());
-        folded.fill(Complex64::ZERO);
+        folded.fill(Complex32::ZERO);
         folded[0] = spectrum[0] * self.gains[0];
         // Frequencies of both signs, in runs that wrap round neither spectrum.
         let mut bin = 1;
@@ -133,21 +156,50 @@ impl Chain {
     }
 }
 
+/// A constant lies in bin 0. Where the rate rises, the gains also reach its images at the multiples
+/// of the old rate, which leave a faint ripple.
+fn offset_gains(gains: &[f64], block: usize, ratio: Ratio) -> Vec<f64> {
+    let gain = |sample: usize| {
+        let angle = TAU * (sample * ratio.down) as f64 / ratio.up as f64;
+        let images = gains.iter().step_by(block).enumerate().skip(1);
+        let ripple = images.map(|(k, gain)| 2.0 * gain * (k as f64 * angle).cos());
+        (gains[0] + ripple.sum::<f64>()) * block as f64
+    };
+    (0..ratio.up).map(gain).collect()
+}
+
+/// A buffer that starts on a cache line, so that no vector load straddles two.
+struct Aligned(Vec<Complex32>);
+
+impl Aligned {
+    const SPARE: usize = 64 / size_of::<Complex32>();
+
+    fn new(length: usize) -> Self {
+        Self(vec![Complex32::ZERO; length + Self::SPARE])
+    }
+
+    fn get(&mut self) -> &mut [Complex32] {
+        let start = self.0.as_ptr().align_offset(64).min(Self::SPARE);
+        let length = self.0.len() - Self::SPARE;
+        &mut self.0[start..][..length]
+    }
+}
+
 /// The state of one recording's passage through a [`Chain`].
 pub(crate) struct Stream<'a> {
     chain: &'a Chain,
     /// The current stretch and those after it.
     stretches: &'a [Stretch],
-    channels: usize,
-    /// For each pair of channels, the stretch's samples from `held_from` that are still needed.
-    held: Vec<Vec<Complex64>>,
+    /// For each channel, the stretch's samples from `held_from` that are still needed.
+    held: Vec<Vec<f64>>,
     held_from: usize,
     /// The stretch's old samples whose output has been given.
     done: usize,
-    padded: Vec<Complex64>,
-    spectrum: Vec<Complex64>,
-    folded: Vec<Complex64>,
-    scratch: Vec<Complex64>,
+    padded: [Vec<f64>; 2],
+    block: Aligned,
+    spectrum: Aligned,
+    folded: Aligned,
+    scratch: Aligned,
     output: Vec<f64>,
 }
 
@@ -166,14 +218,8 @@ impl Stream<'_> {
             let arrived = self.held_from + self.held[0].len();
             let needed = (self.done + hop + self.chain.margin).min(length);
             let fresh = taken..count.min(taken + needed - arrived);
-            for (pair, held) in self.held.iter_mut().enumerate() {
-                let real = channel(2 * pair)[fresh.clone()].iter();
-                if 2 * pair + 1 < self.channels {
-                    let imaginary = &channel(2 * pair + 1)[fresh.clone()];
-                    held.extend(real.zip(imaginary).map(|(&re, &im)| Complex64::new(re, im)));
-                } else {
-                    held.extend(real.map(|&re| Complex64::new(re, 0.0)));
-                }
+            for (at, held) in self.held.iter_mut().enumerate() {
+                held.extend_from_slice(&channel(at)[fresh.clone()]);
             }
             taken = fresh.end;
             if arrived + fresh.len() < needed {
@@ -206,41 +252,60 @@ impl Stream<'_> {
         if !sink.wants(start, count) {
             return;
         }
-        for (pair, held) in self.held.iter().enumerate() {
-            let block = reflected(&mut self.padded, self.spectrum.len(), held, first);
-            (chain.forward).process_immutable_with_scratch(
-                block,
-                &mut self.spectrum,
-                &mut self.scratch,
-            );
-            pulp::Arch::new().dispatch(
+        let (block, spectrum) = (self.block.get(), self.spectrum.get());
+        let (folded, scratch) = (self.folded.get(), self.scratch.get());
+        for (pair, held) in self.held.chunks(2).enumerate() {
+            let [for_real, for_imaginary] = &mut self.padded;
+            let real = reflected(for_real, block.len(), &held[0], first);
+            let imaginary = match held.get(1) {
+                Some(held) => reflected(for_imaginary, block.len(), held, first),
+                None => real,
+            };
+            let scalings = pulp::Arch::new().dispatch(
                 #[inline(always)]
-                || chain.fold(&self.spectrum, &mut self.folded),
+                || {
+                    let scalings = normalise(real, imaginary, block);
+                    (chain.forward).process_outofplace_with_scratch(block, spectrum, scratch);
+                    chain.fold(spectrum, folded);
+                    scalings
+                },
             );
-            chain
-                .inverse
-                .process_with_scratch(&mut self.folded, &mut self.scratch);
-            let valid = &self.folded[resampled(chain.margin)..][..count];
-            for channel in 2 * pair..self.channels.min(2 * pair + 2) {
+            chain.inverse.process_with_scratch(folded, scratch);
+            let valid = &folded[resampled(chain.margin)..][..count];
+            for (part, (offset, size)) in scalings.into_iter().enumerate().take(held.len()) {
+                let parts = valid.iter().map(|z| if part == 0 { z.re } else { z.im });
+                let restored = (parts.zip(chain.offset_gains.iter().cycle()))
+                    .map(|(value, gain)| f64::from(value) * size + offset * gain);
                 self.output.clear();
-                self.output.extend(
-                    valid
-                        .iter()
-                        .map(|z| if channel % 2 == 0 { z.re } else { z.im }),
-                );
-                sink.offer(channel, start, &self.output);
+                self.output.extend(restored);
+                sink.offer(2 * pair + part, start, &self.output);
             }
         }
     }
 }
 
+/// Fills `block` with `(sample - offset) / size` of two channels, and returns each offset and size.
+#[inline(always)]
+fn normalise(real: &[f64], imaginary: &[f64], block: &mut [Complex32]) -> [(f64, f64); 2] {
+    let ([re_low, re_high], [im_low, im_high]) = (range(real), range(imaginary));
+    let (re_size, im_size) = (re_high - re_low, im_high - im_low);
+    // Not the middle of the range, which one spike would move far from all other samples.
+    let (re_offset, im_offset) = (real[block.len() / 2], imaginary[block.len() / 2]);
+    let [re_scale, im_scale] = [re_size, im_size].map(|size| 1.0 / size.max(f64::MIN_POSITIVE));
+    for ((z, re), im) in block.iter_mut().zip(real).zip(imaginary) {
+        z.re = ((re - re_offset) * re_scale) as f32;
+        z.im = ((im - im_offset) * im_scale) as f32;
+    }
+    [(re_offset, re_size), (im_offset, im_size)]
+}
+
 /// `length` samples from `held[first]`. Past either end they are made in `block`, by odd reflection.
 fn reflected<'a>(
-    block: &'a mut Vec<Complex64>,
+    block: &'a mut Vec<f64>,
     length: usize,
-    held: &'a [Complex64],
+    held: &'a [f64],
     first: isize,
-) -> &'a [Complex64] {
+) -> &'a [f64] {
     if let Some(inside) = usize::try_from(first)
         .ok()
         .and_then(|first| held.get(first..first + length))

@@ -26,6 +26,22 @@ fn a_10_hz_tone_keeps_its_size_and_phase_and_a_40_hz_tone_does_not_alias() {
 }
 
 #[test]
+fn neither_an_offset_nor_a_huge_neighbour_costs_a_channel_precision() {
+    let rig = Rig::bare(256.0);
+    let alone = rig.pool(eeg).unwrap();
+    let crowded = rig.pool(|channel, t| match channel {
+        0 => 250_000.0 + eeg(0, t),
+        2 => 250_000.0,
+        _ => 1e9 * eeg(channel, t),
+    });
+    let crowded = crowded.unwrap();
+    let (alone, crowded) = (alone.epochs().epoch(9), crowded.epochs().epoch(9));
+    let mut errors = alone[..45].iter().zip(crowded).map(|(a, b)| (a - b).abs());
+    assert!(errors.all(|error_uv| error_uv < 2e-5));
+    assert!(crowded[90..135].iter().all(|flat_uv| flat_uv.abs() < 1e-9));
+}
+
+#[test]
 fn an_odd_rate_does_not_drift() {
     let mut rig = Rig::bare(128.0735);
     (rig.seconds, rig.events) = (400.0, vec![(5.0, "1"), (395.0, "2")]);
