@@ -1,5 +1,7 @@
 //! Which epochs to ask about (Wu 2017, Algorithm 3).
 
+use std::collections::BinaryHeap;
+
 use rand::RngExt;
 
 /// The `count` candidates nearest the boundary, the nearest first. Ties go to the lower index.
@@ -21,15 +23,19 @@ impl RandomOrder {
     }
 }
 
+/// No key is negative, so the keys' bits are in the same order as the keys.
 fn smallest(candidates: &[usize], count: usize, key: impl Fn(usize) -> f64) -> Vec<usize> {
-    let order = |a: &usize, b: &usize| key(*a).total_cmp(&key(*b)).then(a.cmp(b));
-    let mut chosen = candidates.to_vec();
-    if count < chosen.len() {
-        chosen.select_nth_unstable_by(count, order);
-        chosen.truncate(count);
+    let mut ranks = candidates
+        .iter()
+        .map(|&epoch| (key(epoch).to_bits(), epoch));
+    let mut chosen: BinaryHeap<_> = ranks.by_ref().take(count).collect();
+    for rank in ranks {
+        if let Some(mut largest) = chosen.peek_mut().filter(|largest| rank < **largest) {
+            *largest = rank;
+        }
     }
-    chosen.sort_unstable_by(order);
-    chosen
+    let sorted = chosen.into_sorted_vec().into_iter();
+    sorted.map(|(_, epoch)| epoch).collect()
 }
 
 #[cfg(test)]

@@ -13,6 +13,7 @@ use crate::learner::Learner;
 use crate::model::Model;
 use crate::prediction::Prediction;
 use crate::sml;
+use crate::vector::add_scaled;
 use crate::war::{Adaptation, Domain, Fit, Recipient, Round};
 
 /// The two algorithms differ in how they weight the sources and choose the queries.
@@ -83,6 +84,27 @@ impl<'a> Adaptive<'a> {
             fused: None,
         })
     }
+
+    fn fit_all(&self, round: &Round) -> Result<Vec<Fit>> {
+        Adaptation::fit_all(self.sources.iter().map(|source| (source, round)))
+    }
+
+    /// In the first round, each source makes its own pseudo labels.
+    fn first_fits(&self, round: &Round, known: &[Option<Label>]) -> Result<Vec<Fit>> {
+        let (recipient, settings) = (&self.recipient, &self.task.cohort.settings.war);
+        let with_guesses = |(adaptation, fit): (&Adaptation, Fit)| {
+            let guesses = adaptation.source.first_scores(&recipient.features);
+            Round::new(
+                recipient,
+                known,
+                Some(&guesses.unwrap_or(fit.scores)),
+                settings,
+            )
+        };
+        let unguided = self.sources.iter().zip(self.fit_all(round)?);
+        let rounds: Vec<Round> = unguided.map(with_guesses).collect();
+        Adaptation::fit_all(self.sources.iter().zip(&rounds))
+    }
 }
 
 /// The sources as wAR needs them. Each is prepared once for all learners of the task.
@@ -104,23 +126,10 @@ impl Learner for Adaptive<'_> {
         answers.check_len(features.nrows())?;
         let (known, settings) = (answers.labels(), &self.task.cohort.settings.war);
         let round = Round::new(&self.recipient, known, self.fused.as_deref(), settings);
-        let fit = |adaptation: &Adaptation| {
-            if self.fused.is_some() {
-                return adaptation.fit(&round);
-            }
-            // In the first round, each source makes its own pseudo labels.
-            let guesses = match adaptation.source.first_scores(features) {
-                Some(scores) => scores,
-                None => adaptation.fit(&round)?.scores,
-            };
-            adaptation.fit(&Round::new(
-                &self.recipient,
-                known,
-                Some(&guesses),
-                settings,
-            ))
+        let fits = match self.fused {
+            Some(_) => self.fit_all(&round)?,
+            None => self.first_fits(&round, known)?,
         };
-        let fits: Vec<Fit> = self.sources.iter().map(fit).collect::<Result<_>>()?;
 
         let weights = match self.strategy {
             Strategy::War(_) => (self.sources.iter().zip(&fits))
@@ -135,10 +144,7 @@ impl Learner for Adaptive<'_> {
         };
         let mut fused = vec![0.0; known.len()];
         for (weight, fit) in weights.iter().zip(&fits) {
-            fused
-                .iter_mut()
-                .zip(&fit.scores)
-                .for_each(|(sum, score)| *sum += weight * score);
+            add_scaled(&mut fused, *weight, &fit.scores);
         }
         self.fits = weights.into_iter().zip(fits).collect();
         self.fused = Some(fused.clone());

@@ -1,7 +1,7 @@
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use crate::vector::{combine, dot, rbf_row};
+use crate::vector::{add_scaled, combine, rbf_row};
 
 /// A function from features to scores.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -118,13 +118,13 @@ impl Decision {
                 points,
                 coefficients,
             } => {
-                let points = DMatrix::from_fn(points.len(), features.ncols(), |i, k| points[i][k]);
-                let mut row = vec![0.0; points.nrows()];
-                let score = |epoch: usize| {
-                    rbf_row(&mut row, &points, features, epoch, *gamma);
-                    bias + dot(&row, coefficients)
-                };
-                (0..features.nrows()).map(score).collect()
+                let mut scores = vec![*bias; features.nrows()];
+                let mut kernel = vec![0.0; features.nrows()];
+                for (point, &coefficient) in points.iter().zip(coefficients) {
+                    rbf_row(&mut kernel, features, point, *gamma);
+                    add_scaled(&mut scores, coefficient, &kernel);
+                }
+                scores
             }
         }
     }

@@ -8,42 +8,90 @@
 
 use nalgebra::DMatrix;
 
+use crate::vector::vectorised;
+
+/// Beyond this many steps of the power method, a full decomposition is cheaper.
+const MOST_POWER_STEPS: usize = 100;
+
 /// A weight for each classifier, from their scores, shaped `[classifiers][epochs]`, on the
 /// `unlabelled` epochs.
 pub(crate) fn weights(scores: &[&[f64]], unlabelled: &[usize]) -> Vec<f64> {
-    let covariance = vote_covariance(scores, unlabelled);
+    let covariance = vectorised(
+        #[inline(always)]
+        || vote_covariance(scores, unlabelled),
+    );
     if covariance.trace() <= 0.0 {
         // No classifier varies, so nothing tells them apart.
         return vec![1.0; scores.len()];
     }
-    let eigen = covariance.symmetric_eigen();
-    let leading = eigen.eigenvectors.column(eigen.eigenvalues.imax());
-    let sign = if leading.sum() > 0.0 { 1.0 } else { -1.0 };
+    let leading = dominant_eigenvector(&covariance).unwrap_or_else(|| {
+        let eigen = covariance.symmetric_eigen();
+        let leading = eigen.eigenvectors.column(eigen.eigenvalues.imax());
+        leading.iter().copied().collect()
+    });
+    let sign = if leading.iter().sum::<f64>() > 0.0 {
+        1.0
+    } else {
+        -1.0
+    };
     leading.iter().map(|v| (sign * v + 1.0) / 2.0).collect()
 }
 
+/// The leading eigenvector by the power method, if its eigenvalue outweighs all others together in
+/// the sum of squares. That is usual, and it proves that no larger eigenvalue was missed.
+fn dominant_eigenvector(covariance: &DMatrix<f64>) -> Option<Vec<f64>> {
+    let size = covariance.nrows();
+    let (mut vector, mut image) = (vec![1.0; size], vec![0.0; size]);
+    for _ in 0..MOST_POWER_STEPS {
+        for (sum, row) in image
+            .iter_mut()
+            .zip(covariance.as_slice().chunks_exact(size))
+        {
+            *sum = row.iter().zip(&vector).map(|(a, b)| a * b).sum();
+        }
+        let squared: f64 = image.iter().map(|value| value * value).sum();
+        let (scale, mut change) = (1.0 / squared.sqrt(), 0.0);
+        for (old, new) in vector.iter_mut().zip(&image) {
+            change += (new * scale - *old).abs();
+            *old = new * scale;
+        }
+        if change < 1e-13 {
+            return (squared > 0.51 * covariance.norm_squared()).then_some(vector);
+        }
+    }
+    None
+}
+
 /// The covariance of the +1/-1 votes, up to a factor. Votes are packed as bits, and counted.
+#[inline(always)]
 fn vote_covariance(scores: &[&[f64]], epochs: &[usize]) -> DMatrix<f64> {
-    let pack = |scores: &[f64], epochs: &[usize]| {
-        epochs
-            .iter()
-            .fold(0, |bits, &epoch| bits << 1 | u64::from(scores[epoch] > 0.0))
-    };
-    let votes: Vec<Vec<u64>> = scores
-        .iter()
-        .map(|scores| epochs.chunks(64).map(|some| pack(scores, some)).collect())
-        .collect();
-    let both = DMatrix::from_fn(votes.len(), votes.len(), |a, b| {
-        f64::from(
-            votes[a]
-                .iter()
-                .zip(&votes[b])
-                .map(|(a, b)| (a & b).count_ones())
-                .sum::<u32>(),
-        )
-    });
+    let words = scores.first().map_or(0, |scores| scores.len()).div_ceil(64);
+    let mut counted = vec![0_u64; words];
+    for epoch in epochs {
+        counted[epoch / 64] |= 1 << (epoch % 64);
+    }
+    let mut votes = Vec::with_capacity(scores.len() * words);
+    for scores in scores {
+        for (some, counted) in scores.chunks(64).zip(&counted) {
+            let mut bits = 0;
+            for (bit, &score) in some.iter().enumerate() {
+                bits |= u64::from(score > 0.0) << bit;
+            }
+            votes.push(bits & counted);
+        }
+    }
+    let mut both = DMatrix::zeros(scores.len(), scores.len());
+    for a in 0..scores.len() {
+        for b in 0..=a {
+            let mut count = 0;
+            for word in 0..words {
+                count += (votes[a * words + word] & votes[b * words + word]).count_ones();
+            }
+            (both[(a, b)], both[(b, a)]) = (f64::from(count), f64::from(count));
+        }
+    }
     let total = epochs.len() as f64;
-    DMatrix::from_fn(votes.len(), votes.len(), |a, b| {
+    DMatrix::from_fn(scores.len(), scores.len(), |a, b| {
         total * both[(a, b)] - both[(a, a)] * both[(b, b)]
     })
 }
@@ -93,6 +141,18 @@ mod tests {
             ranking(&[0.65, 0.75, 0.7, 0.6, 0.5, 0.4], 0.125)[4..],
             [4, 5]
         );
+    }
+
+    #[test]
+    fn the_power_method_gives_the_leading_eigenvector_or_nothing() {
+        let usual = DMatrix::from_row_slice(3, 3, &[5.0, 3.0, 2.0, 3.0, 4.0, 1.0, 2.0, 1.0, 3.0]);
+        let eigen = usual.clone().symmetric_eigen();
+        let expected = eigen.eigenvectors.column(eigen.eigenvalues.imax()).abs();
+        let found = nalgebra::DVector::from_vec(dominant_eigenvector(&usual).unwrap());
+        assert!((found - expected).amax() < 1e-12);
+        // The method starts on the lesser eigenvector of two classifiers that disagree.
+        let opposed = DMatrix::from_row_slice(2, 2, &[2.0, -1.0, -1.0, 2.0]);
+        assert_eq!(dominant_eigenvector(&opposed), None);
     }
 
     #[test]

@@ -4,7 +4,9 @@
 
 use nalgebra::DMatrix;
 
-const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
+/// The rows whose sums are kept in registers at a time.
+const BLOCK: usize = 4 * LANES;
 
 /// Runs `work`, which must be inlined, with the widest vectors that the processor has.
 #[inline(always)]
@@ -45,20 +47,59 @@ fn columns(matrix: &DMatrix<f64>) -> impl Iterator<Item = &[f64]> {
     matrix.as_slice().chunks_exact(matrix.nrows().max(1))
 }
 
+/// Sets each of `sums` to the sum over a row of `term(value, the column's parameter)`.
+#[inline(always)]
+fn row_sums(
+    sums: &mut [f64],
+    matrix: &DMatrix<f64>,
+    parameters: &[f64],
+    term: impl Fn(f64, f64) -> f64,
+) {
+    let (rows, values) = (matrix.nrows(), matrix.as_slice());
+    if rows < BLOCK {
+        sums.fill(0.0);
+        for (column, &parameter) in columns(matrix).zip(parameters) {
+            for (sum, &value) in sums.iter_mut().zip(column) {
+                *sum += term(value, parameter);
+            }
+        }
+        return;
+    }
+    for first in (0..rows).step_by(BLOCK) {
+        // The last block overlaps the one before it.
+        let first = first.min(rows - BLOCK);
+        let mut block = [0.0; BLOCK];
+        for (column, &parameter) in parameters.iter().enumerate() {
+            let values = &values[column * rows + first..][..BLOCK];
+            for row in 0..BLOCK {
+                block[row] += term(values[row], parameter);
+            }
+        }
+        sums[first..][..BLOCK].copy_from_slice(&block);
+    }
+}
+
 /// `matrix * weights`
 pub(crate) fn combine(matrix: &DMatrix<f64>, weights: &[f64]) -> Vec<f64> {
     let mut sums = vec![0.0; matrix.nrows()];
+    let weights = &weights[..weights.len().min(matrix.ncols())];
+    vectorised(
+        #[inline(always)]
+        || row_sums(&mut sums, matrix, weights, |value, weight| weight * value),
+    );
+    sums
+}
+
+/// `sums += weight * values`
+pub(crate) fn add_scaled(sums: &mut [f64], weight: f64, values: &[f64]) {
     vectorised(
         #[inline(always)]
         || {
-            for (column, &weight) in columns(matrix).zip(weights) {
-                for (sum, value) in sums.iter_mut().zip(column) {
-                    *sum += weight * value;
-                }
+            for (sum, value) in sums.iter_mut().zip(values) {
+                *sum += weight * value;
             }
         },
     );
-    sums
 }
 
 /// `matrix' * weights`
@@ -75,28 +116,47 @@ pub(crate) fn project(matrix: &DMatrix<f64>, weights: &[f64]) -> Vec<f64> {
     sums
 }
 
-/// Sets `row` to the RBF kernel between each row of `points` and row `at` of `other`.
-pub(crate) fn rbf_row(
-    row: &mut [f64],
-    points: &DMatrix<f64>,
-    other: &DMatrix<f64>,
-    at: usize,
-    gamma: f64,
-) {
-    row.fill(0.0);
+/// Sets `row` to the RBF kernel between each row of `points` and `centre`.
+pub(crate) fn rbf_row(row: &mut [f64], points: &DMatrix<f64>, centre: &[f64], gamma: f64) {
     vectorised(
         #[inline(always)]
         || {
-            for (k, column) in columns(points).enumerate() {
-                let centre = other[(at, k)];
-                for (sum, value) in row.iter_mut().zip(column) {
-                    *sum += (value - centre) * (value - centre);
-                }
+            row_sums(row, points, centre, |a, b| (a - b) * (a - b));
+            for distance in row {
+                *distance = exp_of_negative(-gamma * *distance);
             }
         },
     );
-    row.iter_mut()
-        .for_each(|distance| *distance = (-gamma * *distance).exp());
+}
+
+/// `exp(x)` for `x <= 0`, in operations that vectorise. It writes `x` as `k ln 2 + r`, sums the
+/// Taylor series of `exp(r)`, and adds `k` to the exponent.
+#[inline(always)]
+fn exp_of_negative(x: f64) -> f64 {
+    /// Adding this rounds to a whole number, and leaves that in the lowest bits.
+    const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+    /// `ln 2` in two parts, of which the first is short enough for `k` times it to be exact.
+    const LN_2: [f64; 2] = [0.693_145_751_953_125, 1.428_606_820_309_417_3e-6];
+    const TAYLOR: [f64; 14] = {
+        let (mut terms, mut degree) = ([1.0; 14], 1);
+        while degree < terms.len() {
+            terms[degree] = terms[degree - 1] / degree as f64;
+            degree += 1;
+        }
+        terms
+    };
+    // Far below any digit that counts, and above the subnormal numbers, which are slow.
+    let x = if x < -600.0 { -600.0 } else { x };
+    let rounded = x * std::f64::consts::LOG2_E + ROUNDER;
+    let k = rounded - ROUNDER;
+    let r = x - k * LN_2[0] - k * LN_2[1];
+    // The even and the odd terms apart, so that neither sum waits for the other.
+    let (mut even, mut odd) = (TAYLOR[12], TAYLOR[13]);
+    for pair in (0..6).rev() {
+        even = even * (r * r) + TAYLOR[2 * pair];
+        odd = odd * (r * r) + TAYLOR[2 * pair + 1];
+    }
+    (even + r * odd) * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
 }
 
 /// The RBF kernel between the rows of `a` and those of `b`.
@@ -107,7 +167,21 @@ pub(crate) fn rbf_matrix(a: &DMatrix<f64>, b: &DMatrix<f64>, gamma: f64) -> DMat
         .chunks_exact_mut(a.nrows())
         .enumerate()
     {
-        rbf_row(column, a, b, at, gamma);
+        rbf_row(column, a, b.row(at).transpose().as_slice(), gamma);
     }
     kernel
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_exponential_is_the_standard_librarys_to_rounding() {
+        for x in (0..60_000).map(|step| f64::from(step) * -0.009_97) {
+            assert!((exp_of_negative(x) / x.exp() - 1.0).abs() < 1e-15, "{x}");
+        }
+        assert_eq!(exp_of_negative(0.0), 1.0);
+        assert!(exp_of_negative(f64::NEG_INFINITY) < 1e-250);
+    }
 }

@@ -1,5 +1,7 @@
 //! A class-weighted RBF SVM, with C and gamma chosen by cross-validation on balanced accuracy.
 
+mod kernel;
+mod search;
 mod smo;
 #[cfg(test)]
 mod tests;
@@ -11,11 +13,12 @@ use nalgebra::DMatrix;
 use ndarray::{Array1, Array2};
 use oddball_pool::Label;
 
-use self::smo::{KernelRows, Solver, TOLERANCE};
+use self::kernel::Kernel;
+use self::search::tune;
+use self::smo::{Solver, TOLERANCE};
 use crate::class_weight::target_weight;
 use crate::decision::Decision;
 use crate::error::{Error, Result};
-use crate::metrics::balanced_accuracy;
 use crate::settings::SvmSettings;
 
 /// linfa-svm trains up to this many epochs. It rebuilds the kernel for every fit and is several
@@ -58,59 +61,12 @@ fn subsample(features: &DMatrix<f64>, labels: &[Label], most: usize) -> (DMatrix
     )
 }
 
-/// The best `(C, gamma)`. Ties go to the smaller gamma, then to the smaller C.
-fn tune(features: &DMatrix<f64>, labels: &[Label], settings: &SvmSettings) -> (f64, f64) {
-    let (cs, gammas) = (settings.c_grid(), settings.gamma_grid());
-    // Each class is dealt round the folds in turn.
-    let mut seen = [0, 0];
-    let place = |&label: &Label| {
-        let seen = &mut seen[usize::from(label == Label::Target)];
-        *seen += 1;
-        *seen - 1
-    };
-    let places: Vec<usize> = labels.iter().map(place).collect();
-    let folds = settings.folds.min(seen[0]).min(seen[1]);
-    let mut best = (
-        f64::NEG_INFINITY,
-        cs[cs.len() / 2],
-        gammas[gammas.len() / 2],
-    );
-    if folds < 2 || cs.len() * gammas.len() == 1 {
-        return (best.1, best.2);
-    }
-    for &gamma in &gammas {
-        // One kernel serves every fold and C, and each C starts from the solution of the last.
-        let kernel = KernelRows::new(features, gamma);
-        let mut totals = vec![0.0; cs.len()];
-        for fold in 0..folds {
-            let is_held_out = |row: usize| places[row] % folds == fold;
-            let mut solver = Solver::new(&kernel, labels);
-            for (total, &c) in totals.iter_mut().zip(&cs) {
-                solver.solve(c, |row| !is_held_out(row));
-                let held_out = (0..labels.len()).filter(|&row| is_held_out(row));
-                let outcomes = held_out.map(|row| (labels[row], solver.score(row)));
-                *total += balanced_accuracy(outcomes).unwrap_or(0.5);
-            }
-        }
-        for (&total, &c) in totals.iter().zip(&cs) {
-            if total > best.0 + 1e-12 {
-                best = (total, c, gamma);
-            }
-        }
-    }
-    (best.1, best.2)
-}
-
 fn train(features: &DMatrix<f64>, labels: &[Label], c: f64, gamma: f64) -> Decision {
-    let kernel = KernelRows::new(features, gamma);
-    let mut solver = Solver::new(&kernel, labels);
-    solver.solve(c, |_| true);
-    Decision::rbf(
-        gamma,
-        solver.bias,
-        features,
-        &solver.coefficients[..labels.len()],
-    )
+    let mut kernel = Kernel::new(features, gamma);
+    let mut solver = Solver::new(&kernel, labels, |_| true);
+    solver.set_c(c);
+    let bias = solver.solve(&mut kernel, TOLERANCE);
+    Decision::rbf(gamma, bias, features, &solver.coefficients)
 }
 
 fn train_with_linfa(

@@ -1,7 +1,7 @@
 use super::*;
 
 /// Scattered points from integer arithmetic, so that NumPy makes the same. One in six is a target.
-fn data(count: usize, first: usize) -> (DMatrix<f64>, Vec<Label>) {
+pub(super) fn data(count: usize, first: usize) -> (DMatrix<f64>, Vec<Label>) {
     let is_target = |row: usize| (first + row).is_multiple_of(6);
     let features = DMatrix::from_fn(count, 6, |row, k| {
         let i = first + row;
@@ -70,13 +70,39 @@ fn the_search_picks_what_scikit_learn_picks() {
 #[test]
 fn held_out_scores_after_a_warm_start_are_those_of_a_fresh_fit() {
     let (features, labels) = data(150, 0);
-    let kernel = KernelRows::new(&features, 0.5);
-    let mut solver = Solver::new(&kernel, &labels);
-    solver.solve(0.5, |row| row < 120);
-    solver.solve(4.0, |row| row < 120);
-    let fresh = train_with_linfa(&features.rows(0, 120).into(), &labels[..120], 4.0, 0.5).unwrap();
-    let held_out: Vec<f64> = (120..150).map(|row| solver.score(row)).collect();
-    assert_close(&held_out, &fresh.scores(&features)[120..]);
+    let mut kernel = Kernel::new(&features, 0.5);
+    let mut solver = Solver::new(&kernel, &labels, |row| row < 120);
+    solver.set_c(0.01);
+    solver.start_at_bounds();
+    for c in [0.01, 0.5, 4.0, 32.0] {
+        solver.set_c(c);
+        let bias = solver.solve(&mut kernel, TOLERANCE);
+        let used = features.rows(0, 120).into();
+        let fresh = train_with_linfa(&used, &labels[..120], c, 0.5).unwrap();
+        let score = |row: usize| solver.margin(row, bias) * smo::sign(labels[row]);
+        let held_out: Vec<f64> = (120..150).map(score).collect();
+        assert_close(&held_out, &fresh.scores(&features)[120..]);
+    }
+}
+
+#[test]
+fn giving_up_on_hopeless_candidates_changes_no_choice() {
+    let settings = SvmSettings::default();
+    for case in 0..20 {
+        let (features, labels) = data(20 + 9 * case, 100 * case);
+        let thorough = search::tune_in_stages(&features, &labels, &settings, &[]);
+        assert_eq!(tune(&features, &labels, &settings), thorough, "case {case}");
+    }
+}
+
+#[test]
+fn equal_epochs_and_extreme_settings_give_finite_scores() {
+    let (mut features, labels) = data(60, 0);
+    features.rows_mut(0, 20).fill(0.5);
+    for (c, gamma) in [(1e6, 1e-9), (1e6, 1e6), (1e-9, 1.0), (1e4, 1.0)] {
+        let scores = train(&features, &labels, c, gamma).scores(&features);
+        assert!(scores.iter().all(|score| score.is_finite()), "{c}, {gamma}");
+    }
 }
 
 #[test]

@@ -21,24 +21,29 @@ use crate::decision::Decision;
 use crate::error::Result;
 use crate::settings::{FirstLabels, Kernel, Settings, WarSettings};
 use crate::svm;
-use crate::vector::combine;
+use crate::vector::{combine, vectorised};
 
 /// The groups whose means wAR draws together: all epochs (`M0`), and each class (`M`).
 const GROUPS: usize = 3;
 
-/// Each epoch's share of its group's mean, for each group that has epochs.
-fn group_shares(labels: &[Option<Label>]) -> [Option<Vec<f64>>; GROUPS] {
-    [None, Some(Label::NonTarget), Some(Label::Target)].map(|class| {
-        let is_member = |label: &Option<Label>| class.is_none() || *label == class;
-        let members = labels.iter().filter(|label| is_member(label)).count();
-        let share = 1.0 / members as f64;
-        (members > 0).then(|| {
-            labels
-                .iter()
-                .map(|l| if is_member(l) { share } else { 0.0 })
-                .collect()
-        })
-    })
+/// Each epoch's share of its group's mean, for each group that has epochs. An epoch's class is the
+/// sign of its `y`, which is 0 where it has none.
+fn group_shares(y: &[f64]) -> [Option<Vec<f64>>; GROUPS] {
+    let of_class = |class: f64| {
+        vectorised(
+            #[inline(always)]
+            || {
+                let members: usize = y.iter().map(|&y| usize::from(y == class)).sum();
+                let (mut shares, share) = (y.to_vec(), 1.0 / members as f64);
+                for y in &mut shares {
+                    *y = if *y == class { share } else { 0.0 };
+                }
+                (members > 0).then_some(shares)
+            },
+        )
+    };
+    let all = vec![1.0 / y.len() as f64; y.len()];
+    [Some(all), of_class(-1.0), of_class(1.0)]
 }
 
 /// Labelled epochs as `y` (+1 for a target) and the diagonal of `E`.
@@ -93,7 +98,7 @@ impl Domain {
         settings: &Settings,
     ) -> Result<Self> {
         let labelled = Weighted::new(&labels, 1.0);
-        let shares = group_shares(&labels.iter().copied().map(Some).collect::<Vec<_>>());
+        let shares = group_shares(&labelled.y);
         let prepared = match settings.war.kernel {
             Kernel::Linear => Prepared::Linear(linear::Moments::new(
                 &features, &labelled, &features, &shares,
@@ -161,11 +166,17 @@ impl<'a> Round<'a> {
             .enumerate()
             .filter_map(|(epoch, label)| Some((epoch, (*label)?)));
         let (answered, labels): (Vec<usize>, Vec<Label>) = given.unzip();
-        let or_guess = |(epoch, answer): (usize, &Option<Label>)| {
-            answer.or(guesses.map(|scores| Label::of_score(scores[epoch])))
-        };
-        let shares = group_shares(&answers.iter().enumerate().map(or_guess).collect::<Vec<_>>());
         let labelled = Weighted::new(&labels, settings.w_t);
+        let mut y = match guesses {
+            Some(scores) => {
+                Vec::from_iter(scores.iter().map(|&s| if s > 0.0 { 1.0 } else { -1.0 }))
+            }
+            None => vec![0.0; answers.len()],
+        };
+        for (&epoch, &answer) in answered.iter().zip(&labelled.y) {
+            y[epoch] = answer;
+        }
+        let shares = group_shares(&y);
         Self {
             recipient,
             settings,
@@ -203,28 +214,28 @@ impl Adaptation {
         }
     }
 
-    /// Solves wAR. Every round must have the same recipient.
-    pub fn fit(&self, round: &Round) -> Result<Fit> {
-        match &self.source.prepared {
-            Prepared::Linear(source) => {
-                let weights = linear::solve(source, round)?;
-                let scores = combine(&round.recipient.features, &weights);
-                Ok(Fit {
-                    scores,
-                    solution: Solution::Linear(weights),
-                })
-            }
-            Prepared::Rbf(source) => {
-                let cross = self
-                    .cross
-                    .get_or_init(|| rbf::Cross::new(&self.source.features, round));
-                let (scores, alphas) = rbf::solve(source, cross, round)?;
-                Ok(Fit {
-                    scores,
-                    solution: Solution::Rbf(alphas),
-                })
+    /// Solves wAR for each source in its round. An adaptation must always meet the same recipient.
+    pub fn fit_all<'a>(jobs: impl Iterator<Item = (&'a Self, &'a Round<'a>)>) -> Result<Vec<Fit>> {
+        // All sources have the same kernel, so only one of these is used.
+        let (mut fits, mut linear) = (Vec::new(), Vec::new());
+        for (adaptation, round) in jobs {
+            match &adaptation.source.prepared {
+                Prepared::Linear(source) => linear.push((source, round)),
+                Prepared::Rbf(source) => {
+                    let cross = (adaptation.cross)
+                        .get_or_init(|| rbf::Cross::new(&adaptation.source.features, round));
+                    let (scores, alphas) = rbf::solve(source, cross, round)?;
+                    let solution = Solution::Rbf(alphas);
+                    fits.push(Fit { scores, solution });
+                }
             }
         }
+        let solved = linear::solve_all(&linear)?.into_iter().zip(linear);
+        fits.extend(solved.map(|(weights, (_, round))| Fit {
+            scores: combine(&round.recipient.features, &weights),
+            solution: Solution::Linear(weights),
+        }));
+        Ok(fits)
     }
 
     /// The fit's accuracy on the labelled epochs of both subjects, weighted by `E`.

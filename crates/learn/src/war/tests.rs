@@ -101,7 +101,9 @@ fn both_kernels_equal_the_literal_equation() {
         let adaptation = Adaptation::new(Arc::new(domain));
         let recipient = Recipient::new(Arc::new(x.rows(n, m).into()));
         let round = Round::new(&recipient, &answers, guesses.as_deref(), &settings.war);
-        let fit = adaptation.fit(&round).unwrap();
+        let fit = Adaptation::fit_all([(&adaptation, &round)].into_iter())
+            .unwrap()
+            .remove(0);
         let error = (DVector::from_column_slice(&fit.scores) - expected.rows(n, m)).amax();
         assert!(error < 1e-8, "case {case}: {error}");
         assert!((adaptation.training_accuracy(&fit, &round) - accuracy).abs() < 1e-12);
@@ -112,5 +114,25 @@ fn both_kernels_equal_the_literal_equation() {
             (DVector::from_vec(decision.scores(&x)) - expected).amax() < 1e-8,
             "case {case}"
         );
+    }
+}
+
+#[test]
+fn sources_that_are_solved_together_get_the_fits_that_they_get_alone() {
+    let (mut rng, settings) = (crate::seed::generator(8), Settings::default());
+    let mut features = || Arc::new(DMatrix::from_fn(40, 7, |_, _| rng.random::<f64>()));
+    let labels = Vec::from_iter((0..40).map(|i| Label::of_score(f64::from(i % 4) - 2.5)));
+    let recipient = Recipient::new(features());
+    let sources = (0..11).map(|_| Domain::new(features(), labels.clone(), &settings).unwrap());
+    let sources: Vec<_> = sources.map(Arc::new).map(Adaptation::new).collect();
+    let rounds = Vec::from_iter((0..11).map(|source| {
+        let guesses = Vec::from_iter((0..40).map(|i| f64::from(source - i)));
+        Round::new(&recipient, &[None; 40], Some(&guesses), &settings.war)
+    }));
+    let together = Adaptation::fit_all(sources.iter().zip(&rounds)).unwrap();
+    assert_eq!(together.len(), 11);
+    for (job, fit) in sources.iter().zip(&rounds).zip(together) {
+        let alone = Adaptation::fit_all([job].into_iter()).unwrap();
+        assert_eq!(alone[0].scores, fit.scores);
     }
 }
