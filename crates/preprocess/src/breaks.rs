@@ -47,6 +47,19 @@ impl BadSpans {
             .is_some_and(|span| span.start < samples.end)
     }
 
+    /// The stretches of a block that are not bad, counted from the block's `start`.
+    pub fn sound_parts(&self, start: usize, len: usize) -> Vec<Range<usize>> {
+        let later = &self.0[self.0.partition_point(|span| span.end <= start)..];
+        let (mut parts, mut from) = (Vec::new(), 0);
+        for span in later.iter().take_while(|span| span.start < start + len) {
+            parts.push(from..span.start.saturating_sub(start));
+            from = span.end - start;
+        }
+        parts.push(from..len);
+        parts.retain(|part| !part.is_empty());
+        parts
+    }
+
     /// The recording's boundaries with both ends of every span, in order.
     pub fn with_boundaries(&self, recording: &Recording) -> Vec<usize> {
         let ends = self.0.iter().flat_map(|span| [span.start, span.end]);

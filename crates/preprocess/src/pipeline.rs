@@ -29,10 +29,10 @@ pub fn make_pool(subject: &str, runs: &[Run], plan: &Plan) -> Result<Pool> {
         .collect::<Result<_>>()?;
     let mut parts = Parts::default();
     check_markers(runs, plan, &mut parts.warnings)?;
-    parts.warnings.extend(unused::warnings(runs, plan));
     for (run, channels) in runs.iter().zip(&channels) {
         parts.add(run, plan, channels)?;
     }
+    parts.warnings.extend(unused::warnings(runs, plan));
 
     let names = runs
         .iter()
@@ -150,8 +150,11 @@ impl Parts {
         let mut rails = vec![Rails::default(); read];
         let mut stream = chain.stream(&timeline, read);
         recording.stream(&channels.picks, |block| {
+            let sound = bad_spans.sound_parts(block.start, block.len());
             for (channel, rails) in rails.iter_mut().enumerate() {
-                rails.watch(block.channel(channel));
+                for part in &sound {
+                    rails.watch(&block.channel(channel)[part.clone()]);
+                }
                 raw.offer(channel, block.start, block.channel(channel));
             }
             stream.push(block.len(), |channel| block.channel(channel), &mut cutters);

@@ -110,7 +110,7 @@ fn epochs_that_touch_a_bad_span_are_dropped_and_the_rest_do_not_ring() {
     let lab = Lab::empty();
     let signal = Signal::usual().change(|_, sample, value| {
         if (5000..6000).contains(&sample) {
-            3000.0 + value
+            3000.0
         } else {
             value
         }
@@ -123,7 +123,8 @@ fn epochs_that_touch_a_bad_span_are_dropped_and_the_rest_do_not_ring() {
     let notes = [coded_notes(), vec![(20.0, 4.0, "BAD_muscle".into())]];
     lab.write("b.edf", signal.edf("uV", 3276.7, &notes.concat()));
     for recording in ["a.vhdr", "b.edf"] {
-        let (pool, _) = lab.usual_pool(recording);
+        let (pool, output) = lab.usual_pool(recording);
+        assert!(!output.stderr.contains("clipped"), "{}", output.stderr);
         assert_epochs(&pool, 26, 6);
         assert!(
             pool.dropped
