@@ -125,7 +125,26 @@ fn folders(parent: &Path, prefix: &str) -> Vec<PathBuf> {
 
 fn eeg_files(subject: &Path) -> Vec<PathBuf> {
     // XDF is not part of BIDS, but LabRecorder names and files its recordings in this way.
-    const ENDINGS: [&str; 5] = ["_eeg.edf", "_eeg.bdf", "_eeg.vhdr", "_eeg.set", "_eeg.xdf"];
+    const ENDINGS: [&str; 6] = [
+        "_eeg.edf",
+        "_eeg.bdf",
+        "_eeg.vhdr",
+        "_eeg.ahdr",
+        "_eeg.set",
+        "_eeg.xdf",
+    ];
+    // These cannot be read, but their error is better than a session that is dropped in silence.
+    const FOREIGN: [&str; 5] = [
+        "_eeg.fif",
+        "_eeg.fif.gz",
+        "_eeg.gdf",
+        "_eeg.cnt",
+        "_eeg.mff",
+    ];
+    let is_foreign = |path: &Path| {
+        let name = name_of(path).to_lowercase();
+        FOREIGN.iter().any(|ending| name.ends_with(ending))
+    };
     let rank = |path: &Path| {
         ENDINGS
             .iter()
@@ -137,7 +156,8 @@ fn eeg_files(subject: &Path) -> Vec<PathBuf> {
         .chain(folders(subject, "ses-"))
     {
         let mut files = entries(&session.join("eeg"));
-        files.retain(|path| rank(path).is_some());
+        let any_readable = files.iter().any(|path| rank(path).is_some());
+        files.retain(|path| rank(path).is_some() || (!any_readable && is_foreign(path)));
         files.sort_by_cached_key(|path| (natural_order(&path.with_extension("")), rank(path)));
         // One run saved in two formats is one run.
         files.dedup_by_key(|path| path.with_extension(""));

@@ -205,7 +205,8 @@ fn dates_a_second_apart_are_not_milliseconds() {
 #[test]
 fn formats_that_mne_reads_point_to_the_python_package() {
     let lab = Lab::empty();
-    let files: [(&str, &[u8]); 7] = [
+    let files: [(&str, &[u8]); 8] = [
+        ("ds/sub-1/eeg/sub-1_task-p3_eeg.gdf", b"GDF 2.20\0\0"),
         ("a.dat", b"BCI2000V= 1.1 HeaderLen= 9000 SourceCh= 8\r\n"),
         ("a.nedf", b"<nedf><NEDFversion>1.4</NEDFversion>"),
         ("a.fif", b"\0\0\0\x64\0\0\0\x1f\0\0"),
