@@ -1,5 +1,7 @@
 //! Held-out scores, evaluation without sources, and data shared between subjects.
 
+use std::collections::BTreeSet;
+
 use oddball_pool::Provenance;
 
 use crate::common::Lab;
@@ -42,7 +44,8 @@ fn held_out_scores_get_their_columns_and_come_back_for_a_report() {
 #[test]
 fn one_labelled_subject_gets_a_held_out_curve() {
     let lab = Lab::simulated(1);
-    lab.ok("run study.toml --out out --runs 2");
+    let notes = lab.ok("run study.toml --out out --runs 2").stderr;
+    assert!(notes.contains("bl1, war, astl, which need labelled sources"));
     let rows = lab.rows("out/curves.csv");
     assert!(
         rows.iter()
@@ -54,6 +57,32 @@ fn one_labelled_subject_gets_a_held_out_curve() {
     lab.ok("evaluate out --out alone --runs 2 --no-sources");
     assert_eq!(lab.rows("alone/curves.csv"), rows);
     lab.fails("evaluate out --out e", &["--no-sources"]);
+}
+
+#[test]
+fn short_pools_and_few_targets_give_warnings_and_stop_nothing() {
+    let lab = Lab::preprocessed(4);
+    for (name, epochs) in [("out/pools/s03.h5", 18), ("out/pools/s04.h5", 4)] {
+        let cut = lab.pool(name).select(&Vec::from_iter(0..epochs)).unwrap();
+        cut.write(&lab.path(name)).unwrap();
+    }
+    let evaluate = "evaluate out --out e --runs 1 --max-labels 5 --algorithms";
+    let subjects = || {
+        BTreeSet::from_iter(
+            lab.rows("e/curves.csv")
+                .into_iter()
+                .map(|row| row[0].clone()),
+        )
+    };
+    let warnings = lab.ok(&format!("{evaluate} war,astl-plus")).stderr;
+    assert!(
+        warnings.contains("18 epochs are too few") && warnings.contains("s04 is left out"),
+        "{warnings}"
+    );
+    assert_eq!(Vec::from_iter(subjects()), ["s01", "s02"]);
+    let warnings = lab.ok(&format!("{evaluate} astl-plus")).stderr;
+    assert!(warnings.contains("s03 has very few targets"), "{warnings}");
+    assert_eq!(Vec::from_iter(subjects()), ["s01", "s02", "s03"]);
 }
 
 #[test]

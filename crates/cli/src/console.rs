@@ -1,10 +1,12 @@
-//! All printing. A closed pipe is no reason to stop work, so failures to print are ignored.
+//! All printing. Work goes on when its results cannot be printed, and [`finish`] then fails. A closed
+//! pipe is no failure, as its reader has all that it wanted.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
+use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use oddball_study::{Event, Monitor, Stage};
 
@@ -14,12 +16,44 @@ macro_rules! say {
 }
 pub(crate) use say;
 
+/// The first failure to write to standard output.
+static FAILURE: Mutex<Option<io::Error>> = Mutex::new(None);
+
 pub(crate) fn print(line: &str) {
-    let _ = writeln!(std::io::stdout(), "{}", printable(line));
+    emit((printable(line) + "\n").as_bytes());
+}
+
+/// Writes to standard output at once.
+pub(crate) fn emit(bytes: &[u8]) {
+    let mut out = io::stdout().lock();
+    record(out.write_all(bytes).and_then(|()| out.flush()));
+}
+
+/// Keeps the outcome of a write to standard output for [`finish`].
+pub(crate) fn record(outcome: io::Result<()>) {
+    if let Err(cause) = outcome
+        && cause.kind() != ErrorKind::BrokenPipe
+    {
+        let mut failure = FAILURE.lock().unwrap_or_else(PoisonError::into_inner);
+        failure.get_or_insert(cause);
+    }
+}
+
+/// Fails if some output since the last call could not be written.
+pub(crate) fn finish() -> Result<()> {
+    record(io::stdout().flush());
+    let mut failure = FAILURE.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(cause) = failure.take() {
+        bail!(
+            "cannot write to standard output: {cause}. Check the free space and the permissions of \
+             the file that it goes to."
+        );
+    }
+    Ok(())
 }
 
 pub(crate) fn note(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{}", printable(&message.to_string()));
+    let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
 
 pub(crate) fn warn(message: impl Display) {

@@ -5,12 +5,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::astl::Adaptive;
 use crate::baselines::{OwnLabels, PooledSources};
-use crate::data::{Source, Task};
+use crate::data::{Signals, Source, Task};
 use crate::error::{Error, Result};
 use crate::learner::Learner;
 use crate::overlap;
 use crate::plus::Plus;
-use crate::settings::{Kernel, Settings};
+
+/// The time that astl-plus takes grows with the cube of an epoch's length, and no evoked response
+/// lasts nearly this long.
+const LONGEST_PLUS_EPOCH_S: f64 = 10.0;
 
 /// A way to calibrate for a new subject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -64,21 +67,18 @@ impl Algorithm {
         matches!(self, Self::Bl1 | Self::War | Self::Astl)
     }
 
-    /// Roughly the bytes that one learner needs beyond the pools, where that grows faster than they
-    /// do. `epochs` has each pool's size.
-    pub fn memory_bytes(self, settings: &Settings, epochs: &[usize]) -> u64 {
-        let sizes = || epochs.iter().map(|&count| count as f64);
-        let (total, largest) = (sizes().sum::<f64>(), sizes().fold(0.0, f64::max));
-        let (most_to_tune, most_to_train) = settings.svm.caps();
-        let bytes = match self {
-            // Each source's own kernel and its kernel with the new subject, and that one's own.
-            Self::War | Self::Astl if settings.war.kernel == Kernel::Rbf => {
-                8.0 * sizes().map(|size| size * (size + largest)).sum::<f64>()
-            }
-            Self::Bl1 => 4.0 * total.min(most_to_tune.max(most_to_train) as f64).powi(2),
-            _ => 0.0,
-        };
-        bytes as u64
+    /// Refuses epochs that are too long for it.
+    pub(crate) fn check_length(self, signals: &Signals) -> Result<()> {
+        let times_s = signals.epochs.times_s();
+        let span_s = times_s[times_s.len() - 1] - times_s[0];
+        if self == Self::AstlPlus && span_s > LONGEST_PLUS_EPOCH_S {
+            let cause = format!(
+                "its epochs last {span_s:.1} s, and {self} takes at most {LONGEST_PLUS_EPOCH_S} s. \
+                 Shorten epoch_s, or choose another algorithm."
+            );
+            return Err(Error::subject(signals.subject, cause));
+        }
+        Ok(())
     }
 
     /// Starts a learner for the task's new subject. `unlabelled` are places in the cohort.
@@ -91,6 +91,7 @@ impl Algorithm {
         unlabelled: &[usize],
         seed: u64,
     ) -> Result<Box<dyn Learner + 'a>> {
+        self.check_length(task.signals())?;
         self.check_sources(task, labelled, unlabelled)?;
         let sources = labelled.iter().map(|source| source.subject);
         for source in sources.chain(unlabelled.iter().copied()) {

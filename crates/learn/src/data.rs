@@ -27,6 +27,8 @@ pub struct Signals<'a> {
     pub(crate) places: Vec<(&'a str, f64)>,
     /// The files that the pool was made from, where it says so.
     pub(crate) inputs: &'a [Input],
+    /// The stream that was read from those files, where they hold several and one was named.
+    pub(crate) stream: Option<&'a str>,
 }
 
 impl<'a> Signals<'a> {
@@ -46,6 +48,7 @@ impl<'a> Signals<'a> {
                 .map(|stimulus| (stimulus.recording.as_str(), stimulus.onset_s))
                 .collect(),
             inputs: &pool.provenance.inputs,
+            stream: (pool.provenance.settings.get("reading")).and_then(|r| r["stream"].as_str()),
         }
     }
 

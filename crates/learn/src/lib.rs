@@ -23,6 +23,7 @@ mod error;
 mod evaluate;
 mod items;
 mod learner;
+mod memory;
 mod metrics;
 mod model;
 mod overlap;
@@ -49,6 +50,7 @@ pub use learner::{Learner, replay};
 #[doc(hidden)]
 pub use metrics::{area_under_roc, balanced_accuracy};
 pub use model::Model;
+pub use overlap::refuse_repeated_recordings;
 #[doc(hidden)]
 pub use plus_learner::restore;
 pub use prediction::{Finding, Prediction};

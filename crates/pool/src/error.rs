@@ -20,8 +20,8 @@ pub enum Error {
     },
     /// The file is no pool, or a damaged one.
     #[error(
-        "{}: not a usable pool: {cause}. Make it again with `oddball preprocess`; \
-         if you edit pools with h5py, keep its default libver.",
+        "{}: not a usable pool: {cause}. If you edited it, correct that, and keep h5py's default \
+         libver. Otherwise make it again with `oddball preprocess --force`.",
         path.display()
     )]
     Damaged {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use oddball_ingest::{Headset, OpenOptions, bids};
+use oddball_ingest::{Headset, OpenOptions};
 use oddball_preprocess::Marker;
 
 use crate::error::{Result, ensure};
@@ -32,25 +32,12 @@ impl Draft {
     pub fn make(&self, recordings: &[PathBuf], monitor: &Monitor) -> Result<String> {
         if let Some(out) = &self.out {
             ensure!(
-                !out.exists(),
+                !files::is_taken(out),
                 "{} exists already. Choose another name, or remove it.",
                 out.display()
             );
         }
-        let mut paths = Vec::new();
-        for path in files::expand(recordings)? {
-            if !path.is_dir() {
-                paths.push(path);
-            } else if bids::is_dataset(&path) {
-                paths.extend(
-                    bids::subjects(&path, self.task.as_deref())?
-                        .into_iter()
-                        .flat_map(|s| s.recordings),
-                );
-            } else {
-                paths.extend(files::matching(&path, "*")?);
-            }
-        }
+        let paths = study::recordings_among(recordings, self.task.as_deref())?;
         let headset = self
             .headset
             .as_ref()
@@ -113,7 +100,8 @@ impl Draft {
                  # [responses]\n# target = []\n# nontarget = []\n\
                  \n# The defaults are the paper's.\n\
                  # [preprocess]\n# band_hz = [1, 50]\n# epoch_s = [0, 0.7]\n# trigger_delay_s = 0\n\
-                 \n# The subjects are guessed from the file names. Each may also have bad_channels = [\"P4\"].";
+                 \n# The subjects are guessed from the names of the files and folders. Check that each person\n\
+                 # is one subject, with all of their runs. Each may also have bad_channels = [\"P4\"].";
         for (id, runs) in survey.subjects() {
             let runs = list(runs.into_iter().map(|path| self.written(path)));
             writeln!(

@@ -19,7 +19,7 @@ pub enum Error {
     /// The study, the options or the pools do not allow the work.
     #[error("{0}")]
     Invalid(String),
-    /// The work would need more memory than the machine has.
+    /// The work would need more memory than the machine has, or than the process may use.
     #[error("{0}")]
     Memory(String),
     /// The work was cancelled through its monitor. The files that it finished are whole.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use oddball_learn::Algorithm;
 use oddball_preprocess::Marker;
 
 use crate::error::Error;
@@ -70,6 +71,10 @@ pub enum Note {
     CurvesReused(usize),
     /// The study gave one pool, so it is evaluated without sources.
     LoneSubject,
+    /// These algorithms are not evaluated, because there are no labelled sources.
+    NeedSources(Vec<Algorithm>),
+    /// An export differed from the earlier one of its name, which is now this file.
+    EarlierExportKept(PathBuf),
 }
 
 impl fmt::Display for Note {
@@ -92,6 +97,21 @@ impl fmt::Display for Note {
                 "there is only one subject, so it is evaluated without sources. To get a model \
                  from its labels, use `oddball calibrate start`",
             ),
+            Self::NeedSources(algorithms) => {
+                let names: Vec<&str> = algorithms.iter().map(|a| a.name()).collect();
+                write!(
+                    f,
+                    "leaving out {}, which need labelled sources",
+                    names.join(", ")
+                )
+            }
+            Self::EarlierExportKept(copy) => {
+                write!(
+                    f,
+                    "the earlier export differs, and is kept as {}",
+                    copy.display()
+                )
+            }
             Self::CurvesReused(count) => {
                 let subjects = counted(*count, "subject");
                 write!(f, "resuming: the curves of {subjects} are there already")
@@ -143,8 +163,8 @@ pub enum Warning {
         /// Whether the others measured or counted something else than the first.
         figures_differ: bool,
     },
-    /// A pool that someone had edited was made anew.
-    #[error("{subject}: its edited pool is replaced, and kept as {}", copy.display())]
+    /// A pool that was edited, or is not known to be unedited, made way for a new one.
+    #[error("{subject}: its earlier pool may have been edited, so it is kept as {}", copy.display())]
     EditedPoolReplaced {
         /// The subject's id.
         subject: String,

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use oddball_pool::Pool;
 
 use crate::error::{Error, Result, ensure};
+use crate::event::{Event, Note};
+use crate::monitor::Monitor;
 use crate::sheet::{Sheet, place_of};
 use crate::{files, pools};
 
@@ -33,8 +35,9 @@ struct Part<'a> {
 /// Writes `NAME_events.tsv` into `out` for each recording of the pools, and returns their paths.
 ///
 /// The `arguments` are pool files, patterns or folders. An events file in `out` that is not an
-/// earlier export is never replaced.
-pub fn export(arguments: &[PathBuf], out: &Path) -> Result<Vec<PathBuf>> {
+/// earlier export is never replaced. An earlier export that differs is renamed to end in `.earlier`,
+/// as someone may have corrected it.
+pub fn export(arguments: &[PathBuf], out: &Path, monitor: &Monitor) -> Result<Vec<PathBuf>> {
     let pools = pools::read(&pools::find(arguments)?)?;
     let parts: Vec<Part> = pools.iter().flat_map(parts_of).collect();
     ensure!(
@@ -46,7 +49,12 @@ pub fn export(arguments: &[PathBuf], out: &Path) -> Result<Vec<PathBuf>> {
         .collect();
     paths.iter().try_for_each(|path| refuse_foreign(path))?;
     for (part, path) in std::iter::zip(&parts, &paths) {
-        files::write(path, table(part)?)?;
+        let table = table(part)?;
+        if path.exists() && files::read(path)? != table {
+            let copy = files::set_aside(path, "earlier")?;
+            monitor.send(Event::Note(Note::EarlierExportKept(copy)));
+        }
+        files::write(path, table)?;
     }
     Ok(paths)
 }
@@ -115,7 +123,7 @@ fn forms_of(part: &Part) -> [String; 3] {
 
 /// A recording's own events file has the very name that an export gets, and cannot be made again.
 fn refuse_foreign(path: &Path) -> Result<()> {
-    if path.exists() && !files::read(path)?.starts_with(HEADER.join("\t").as_bytes()) {
+    if files::is_taken(path) && !files::read(path)?.starts_with(HEADER.join("\t").as_bytes()) {
         let cause = "this events file is not an earlier export, and would be lost. Choose another \
                      folder with --out.";
         return Err(Error::file(path, cause));

@@ -71,6 +71,33 @@ fn replace(path: &Path, bytes: &[u8], durably: bool) -> Result<()> {
     })
 }
 
+/// Whether anything has this name. Unlike [`Path::exists`], it counts a link that leads nowhere.
+pub fn is_taken(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}
+
+/// Renames `NAME` to `NAME.ending`, or to `NAME.ending-2` and so on where that is taken, so that
+/// nothing is ever lost. Returns the new path.
+pub fn set_aside(path: &Path, ending: &str) -> Result<PathBuf> {
+    let numbered = |number: usize| {
+        let mut name = path.as_os_str().to_owned();
+        name.push(format!(".{ending}"));
+        if number > 1 {
+            name.push(format!("-{number}"));
+        }
+        PathBuf::from(name)
+    };
+    let aside = numbered(1 + (1..).take_while(|&n| is_taken(&numbered(n))).count());
+    std::fs::rename(path, &aside).map_err(|cause| {
+        let cause = format!(
+            "it has to make way for a newer file, but cannot be renamed: {cause}. Check the \
+             folder's permissions, and close any program that has the file open."
+        );
+        Error::file(path, cause)
+    })?;
+    Ok(aside)
+}
+
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path)
         .map_err(|cause| Error::file(path, format!("cannot read it: {cause}. Check the path.")))
@@ -137,27 +164,45 @@ pub fn is_pattern(text: &str) -> bool {
     text.contains(['*', '?', '['])
 }
 
+/// Whether this is a link that leads nowhere, as a DataLad file is until it has been fetched.
+pub fn is_broken_link(path: &Path) -> bool {
+    is_taken(path) && !path.exists()
+}
+
+pub(crate) fn broken_link(path: &Path) -> Error {
+    let cause = "it is a link to something that is not there. Restore that or remove the link; in a \
+                 DataLad data set, fetch it with `datalad get`.";
+    Error::file(path, cause)
+}
+
 /// The files under `base` that match `pattern`, with run 2 before run 10. Letter case counts only
-/// where something matches with it.
+/// where something matches with it. Broken links are among them, so that none is skipped in silence.
 pub fn matching(base: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     let pattern = pattern.replace('\\', "/");
-    let full = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(&pattern);
+    let escaped = PathBuf::from(glob::Pattern::escape(&base.to_string_lossy()));
     for case_sensitive in [true, false] {
         let options = glob::MatchOptions {
             case_sensitive,
             require_literal_leading_dot: true,
             ..Default::default()
         };
-        let found = glob::glob_with(&full.to_string_lossy(), options).map_err(|cause| {
-            invalid!(
-                "{pattern} is no valid pattern: {}. Use *, ? and [...].",
-                cause.msg
-            )
-        })?;
-        let mut paths = found
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|cause| invalid!("{pattern}: {cause}"))?;
-        paths.retain(|path| path.is_file());
+        let find = |part: &str| {
+            let found = glob::glob_with(&escaped.join(part).to_string_lossy(), options);
+            let found = found.map_err(|cause| {
+                invalid!(
+                    "{pattern} is no valid pattern: {}. Use *, ? and [...].",
+                    cause.msg
+                )
+            })?;
+            (found.collect::<Result<Vec<_>, _>>()).map_err(|cause| invalid!("{pattern}: {cause}"))
+        };
+        let mut paths = find(&pattern)?;
+        for (end, _) in pattern.match_indices('/').filter(|&(end, _)| end > 0) {
+            if let Some(link) = find(&pattern[..end])?.iter().find(|p| is_lost_folder(p)) {
+                return Err(broken_link(link));
+            }
+        }
+        paths.retain(|path| path.is_file() || is_broken_link(path));
         if !paths.is_empty() {
             paths.sort_by_cached_key(|path| natural_key(&path.to_string_lossy()));
             return Ok(paths);
@@ -169,10 +214,19 @@ pub fn matching(base: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     ))
 }
 
+/// Whether this is a broken link that may have led to a folder, such as one on an unmounted disk.
+pub(crate) fn is_lost_folder(path: &Path) -> bool {
+    let is_annexed = || {
+        let to = std::fs::read_link(path).unwrap_or_default();
+        to.iter().any(|part| part == "annex")
+    };
+    path.extension().is_none() && is_broken_link(path) && !is_annexed()
+}
+
 /// Expands the patterns among command-line paths, which Windows shells leave as they are.
 pub fn expand(arguments: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let expanded = arguments.iter().map(|path| match path.to_str() {
-        Some(text) if is_pattern(text) && !path.exists() => matching(Path::new(""), text),
+        Some(text) if is_pattern(text) && !is_taken(path) => matching(Path::new(""), text),
         _ => Ok(vec![path.clone()]),
     });
     Ok(expanded.collect::<Result<Vec<_>>>()?.concat())

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result, invalid};
 use crate::event::Warning;
-use crate::files;
+use crate::{files, memory};
 
 /// The pool files that the arguments mean: files, patterns, or folders of pools.
 pub fn find(arguments: &[PathBuf]) -> Result<Vec<PathBuf>> {
@@ -26,6 +26,10 @@ pub fn find(arguments: &[PathBuf]) -> Result<Vec<PathBuf>> {
 
 /// Reads them all. The error is that of the first that fails.
 pub fn read(paths: &[PathBuf]) -> Result<Vec<Pool>> {
+    if let Some(link) = paths.iter().find(|path| files::is_broken_link(path)) {
+        return Err(files::broken_link(link));
+    }
+    memory::require_to_read(paths)?;
     let pools: Vec<_> = paths.par_iter().map(|path| Pool::read(path)).collect();
     Ok(pools.into_iter().collect::<Result<_, _>>()?)
 }

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::console::say;
+use crate::console::{self, say};
 
 /// Write a pool's labels as a BIDS events file for each recording, to use in MNE or EEGLAB
 #[derive(clap::Args)]
@@ -18,7 +18,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        for path in oddball_study::export(&self.pools, &self.out)? {
+        for path in oddball_study::export(&self.pools, &self.out, &console::monitor())? {
             say!("Wrote {}", path.display());
         }
         Ok(())

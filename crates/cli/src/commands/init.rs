@@ -9,7 +9,7 @@ use crate::console::{self, say};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  oddball init data/*.bdf --out study.toml")]
 pub(super) struct Args {
-    /// The recordings, a folder of them, or a BIDS-EEG folder
+    /// The recordings, a folder that holds them at any depth, or a BIDS-EEG folder
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Write the draft to this new file, instead of printing it

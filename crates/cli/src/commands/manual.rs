@@ -1,11 +1,11 @@
-use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::CommandFactory;
 use oddball_study::files;
 
 use super::Cli;
+use crate::console::emit;
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
@@ -21,7 +21,8 @@ impl CompletionsArgs {
     pub fn run(self) -> Result<()> {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "oddball", &mut script);
-        emit(&script)
+        emit(&script);
+        Ok(())
     }
 }
 
@@ -44,17 +45,11 @@ impl ManArgs {
             let (manual, mut page) = (clap_mangen::Man::new(command), Vec::new());
             manual.render(&mut page)?;
             let Some(folder) = &self.out else {
-                return emit(&page);
+                emit(&page);
+                break;
             };
             files::write(&folder.join(manual.get_filename()), page)?;
         }
         Ok(())
-    }
-}
-
-fn emit(bytes: &[u8]) -> Result<()> {
-    match std::io::stdout().write_all(bytes) {
-        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
-        outcome => outcome.context("cannot write to standard output"),
     }
 }

@@ -43,7 +43,7 @@ impl<'a> Evaluation<'a> {
         settings: &Settings,
         protocol: &Protocol,
     ) -> Result<Self> {
-        let roles = Roles::assign(pools, protocol)?;
+        let roles = Roles::assign(pools, features, protocol)?;
         let signals = roles
             .members
             .iter()
@@ -52,6 +52,9 @@ impl<'a> Evaluation<'a> {
                 signals => signals,
             });
         let cohort = Cohort::new(signals.collect(), features, settings)?;
+        for algorithm in &roles.protocol.algorithms {
+            algorithm.check_length(&cohort.signals[0])?;
+        }
         if (roles.protocol.algorithms.iter()).any(|algorithm| algorithm.needs_same_channels()) {
             (1..roles.members.len()).try_for_each(|place| cohort.check_same_channels(place, 0))?;
         }

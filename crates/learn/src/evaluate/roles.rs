@@ -1,6 +1,7 @@
 //! Decides what each pool can do in an evaluation, and fits the protocol's defaults to the pools.
 
 use oddball_pool::{Label, Pool};
+use oddball_preprocess::FeatureSettings;
 
 use super::protocol::Protocol;
 use super::truth::Truth;
@@ -27,11 +28,14 @@ pub(super) struct Roles {
     pub labelled: Vec<usize>,
     pub new_subjects: Vec<usize>,
     pub notes: Vec<String>,
+    /// How many principal components are fitted on a new subject, if any algorithm takes them.
+    components: usize,
 }
 
 impl Roles {
-    pub fn assign(pools: &[Pool], protocol: &Protocol) -> Result<Self> {
+    pub fn assign(pools: &[Pool], features: &FeatureSettings, protocol: &Protocol) -> Result<Self> {
         protocol.check()?;
+        let takes_features = protocol.algorithms != [Algorithm::AstlPlus];
         let mut roles = Self {
             protocol: protocol.clone(),
             truths: Vec::new(),
@@ -39,6 +43,11 @@ impl Roles {
             labelled: Vec::new(),
             new_subjects: Vec::new(),
             notes: Vec::new(),
+            components: if takes_features {
+                features.components
+            } else {
+                0
+            },
         };
         let mut uses_items = false;
         for pool in pools {
@@ -77,10 +86,8 @@ impl Roles {
         }
         if roles.new_subjects.is_empty() {
             let (pool, truth) = (&pools[labelled[0]], &roles.truths[labelled[0]]);
-            let cause = format!(
-                "{}, and no other subject has enough. Lower max_labels.",
-                roles.shortfall(pool, truth)
-            );
+            let (lack, key) = roles.shortfall(pool, truth).unwrap_or_default();
+            let cause = format!("{lack}, and no other subject has enough. Lower {key}.");
             return Err(Error::subject(&pool.subject, cause));
         }
         roles.fit_algorithms()?;
@@ -112,7 +119,8 @@ impl Roles {
             &self.truths[at],
             self.protocol.held_out_share(),
         );
-        let is_new = is_labelled && truth.most_answers(share) >= self.protocol.max_labels;
+        let shortfall = self.shortfall(pool, truth);
+        let is_new = is_labelled && shortfall.is_none();
         let is_source = !self.protocol.no_sources && pool.epochs().len() >= FEWEST_SOURCE_EPOCHS;
         if is_new || is_source {
             self.members.push(at);
@@ -120,7 +128,7 @@ impl Roles {
         }
         if !is_new {
             let (lack, role) = match truth.known() {
-                _ if is_labelled => (self.shortfall(pool, truth), "a source"),
+                _ if is_labelled => (shortfall.unwrap_or_default().0, "a source"),
                 0 => ("it has no true labels".into(), "an unlabelled source"),
                 _ => (
                     "it has labels of one class only".into(),
@@ -152,8 +160,13 @@ impl Roles {
         }
     }
 
-    /// Says why a labelled pool cannot be the new subject.
-    fn shortfall(&self, pool: &Pool, truth: &Truth) -> String {
+    /// Why a labelled pool cannot be the new subject, and the setting that asks too much of it.
+    fn shortfall(&self, pool: &Pool, truth: &Truth) -> Option<(String, &'static str)> {
+        let (epochs, components) = (pool.epochs().len(), self.components);
+        if truth.most_answers(self.protocol.held_out_share()) >= self.protocol.max_labels {
+            let lack = format!("{epochs} epochs are too few for {components} principal components");
+            return (epochs <= components).then_some((lack, "components under [features]"));
+        }
         let unit = if truth.items.len() < pool.epochs().len() {
             "items"
         } else {
@@ -164,11 +177,12 @@ impl Roles {
         } else {
             ""
         };
-        format!(
+        let lack = format!(
             "{} {labelled}{unit} are too few to ask for {} labels and score the rest",
             truth.known(),
             self.protocol.max_labels
-        )
+        );
+        Some((lack, "max_labels"))
     }
 
     /// Without labelled sources, the default algorithms shrink to those that can run.

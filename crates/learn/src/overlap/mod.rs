@@ -7,13 +7,15 @@
 mod epochs;
 mod fingerprint;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use oddball_pool::Input;
+use oddball_pool::{Input, Pool};
+use oddball_preprocess::FeatureSettings;
 
 use crate::data::{Cohort, Signals, Task};
 use crate::error::{Error, Result};
+use crate::settings::Settings;
 
 /// Headers that only describe the samples. Two people's can be the same, byte for byte.
 const HEADERS: [&str; 2] = ["vhdr", "ahdr"];
@@ -51,8 +53,42 @@ pub(crate) fn refuse(cohort: &Cohort, new: usize, source: usize) -> Result<()> {
     })
 }
 
+/// Fails if two of a pool's recordings are the same, in whole or in part and in whatever format.
+/// An answer about one copy of an epoch would then give away the other.
+pub fn refuse_repeated_recordings(pool: &Pool) -> Result<()> {
+    let mut by_recording: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    for (epoch, stimulus) in pool.stimuli().iter().enumerate() {
+        by_recording
+            .entry(&stimulus.recording)
+            .or_default()
+            .push(epoch);
+    }
+    if by_recording.len() < 2 {
+        return Ok(());
+    }
+    let runs = by_recording.values().map(|epochs| pool.select(epochs));
+    let runs: Vec<Pool> = (runs.collect::<std::result::Result<_, _>>())
+        .map_err(|cause| Error::subject(&pool.subject, cause))?;
+    let signals = runs.iter().map(Signals::of).collect();
+    let cohort = Cohort::new(signals, &FeatureSettings::default(), &Settings::default())?;
+    let names: Vec<&str> = by_recording.into_keys().collect();
+    let mut pairs = (1..runs.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+    match pairs.find(|&(a, b)| refuse(&cohort, a, b).is_err()) {
+        Some((a, b)) => Err(Error::Data(format!(
+            "{} and {} are the same recording, or share a part of it, so its epochs would be in \
+             the pool twice. List only one of them.",
+            names[a], names[b]
+        ))),
+        None => Ok(()),
+    }
+}
+
 /// The two names of a file of samples that went into both pools.
 fn shared_file<'a>(own: &Signals<'a>, other: &Signals<'a>) -> Option<[&'a str; 2]> {
+    // People who were recorded together have their own streams in one file.
+    if own.stream != other.stream {
+        return None;
+    }
     own.inputs.iter().find_map(|a| {
         let mut same = other.inputs.iter().filter(|b| b.blake3 == a.blake3);
         let b = same.find(|b| holds_epochs_of(own, a) && holds_epochs_of(other, b))?;

@@ -140,4 +140,8 @@ fn one_file_of_samples_is_refused_however_it_was_cut_and_a_side_file_is_not() {
             .unwrap()
             .contains("the recording gone.edf")
     );
+    let mut other_stream = same_run;
+    let reading = serde_json::json!({ "stream": "second person" });
+    (other_stream.provenance.settings).insert("reading".into(), reading);
+    assert_eq!(refusal(&other_run, &other_stream), None);
 }

@@ -7,7 +7,7 @@ mod write;
 
 use std::path::Path;
 
-use crate::{Epochs, Pool, Result};
+use crate::{Epochs, Pool, Provenance, Result};
 
 impl Pool {
     /// Reads a pool file.
@@ -18,6 +18,14 @@ impl Pool {
     /// Writes a pool file, whole or not at all. The same pool gives the same bytes.
     pub fn write(&self, path: &Path) -> Result<()> {
         write::write(self, path)
+    }
+}
+
+impl Provenance {
+    /// Reads how a pool file was made, even if its datasets are not valid. It is `None` if the file
+    /// cannot be opened or does not say.
+    pub fn read(path: &Path) -> Option<Self> {
+        read::provenance(&datasets::Datasets::open(std::fs::read(path).ok()?).ok()?)
     }
 }
 

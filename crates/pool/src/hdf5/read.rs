@@ -3,8 +3,8 @@ use std::path::Path;
 use super::datasets::{Datasets, Parsed};
 use super::{EPOCHS_CHECKSUM, checksum};
 use crate::{
-    Dropped, Epochs, Error, FORMAT_VERSION, Label, Origin, Pool, Result, Spectrum, Stimulus,
-    Warning,
+    Dropped, Epochs, Error, FORMAT_VERSION, Label, Origin, Pool, Provenance, Result, Spectrum,
+    Stimulus, Warning,
 };
 
 pub(super) fn read(path: &Path) -> Result<Pool> {
@@ -65,9 +65,7 @@ fn pool(file: &Datasets, version: i64) -> Parsed<Pool> {
             .map(|(stimulus, reason)| Dropped::new(stimulus, reason))
             .collect();
     }
-    pool.provenance = (file.text("provenance").ok())
-        .and_then(|json| serde_json::from_str(json).ok())
-        .unwrap_or_default();
+    pool.provenance = provenance(file).unwrap_or_default();
     // Only the report draws the spectra, so a bad one is no reason to refuse the pool.
     [pool.quality.raw_spectrum, pool.quality.filtered_spectrum] = ["raw", "filtered"].map(|name| {
         spectrum(file, name, channels).unwrap_or_else(|cause| {
@@ -78,6 +76,10 @@ fn pool(file: &Datasets, version: i64) -> Parsed<Pool> {
     });
     pool.quality.warnings = warnings;
     Ok(pool)
+}
+
+pub(super) fn provenance(file: &Datasets) -> Option<Provenance> {
+    serde_json::from_str(file.text("provenance").ok()?).ok()
 }
 
 fn epochs(file: &Datasets) -> Parsed<Epochs> {

@@ -166,8 +166,22 @@ fn prepare<'a>(
     let Learning { features, settings } = learning;
     let evaluation = Evaluation::new(pools, features, settings, protocol)
         .map_err(|error| pools::blame(error, pools, paths))?;
-    for &algorithm in &evaluation.protocol().algorithms {
-        memory::require_for(algorithm, settings, pools, rayon::current_num_threads())?;
+    let Protocol {
+        algorithms, runs, ..
+    } = evaluation.protocol();
+    let curves = evaluation.new_subjects().len() * runs;
+    for &algorithm in algorithms {
+        memory::require_for(
+            algorithm,
+            settings,
+            pools,
+            rayon::current_num_threads().min(curves),
+        )?;
+    }
+    let mut left_out = protocol.algorithms.clone();
+    left_out.retain(|algorithm| !algorithms.contains(algorithm));
+    if !left_out.is_empty() {
+        monitor.send(Event::Note(Note::NeedSources(left_out)));
     }
     let notes = evaluation.notes().iter().cloned().map(Warning::Evaluation);
     let mut warnings = Vec::new();

@@ -1,5 +1,6 @@
 //! A study's recordings to its pools.
 
+mod pool_file;
 mod subject;
 
 use std::path::{Path, PathBuf};
@@ -13,7 +14,7 @@ use crate::files;
 use crate::monitor::Monitor;
 use crate::repeats::Repeats;
 use crate::results::{self, Results, Written};
-use crate::study::Study;
+use crate::study::{Study, Subject};
 
 /// The pools that could be made, and why the others could not.
 #[derive(Debug, Default)]
@@ -36,11 +37,24 @@ impl Study {
             stage: Stage::Preprocessing,
             steps: self.subjects.len(),
         });
+        let provide = |subject: &Subject, is_alone| {
+            monitor.check()?;
+            subject::provide(subject, out, force, is_alone, monitor)
+        };
         let outcomes: Vec<Result<subject::Outcome>> = (self.subjects.par_iter().with_max_len(1))
             .map(|subject| {
-                monitor.check()?;
-                let outcome = subject::provide(subject, out, force, monitor);
+                let outcome = provide(subject, false);
                 monitor.send(Event::Advanced(1));
+                outcome
+            })
+            .collect();
+        // A pool that did not fit into memory beside the others may fit alone.
+        let outcomes: Vec<_> = std::iter::zip(&self.subjects, outcomes)
+            .map(|(subject, outcome)| {
+                let outcome = match outcome {
+                    Err(Error::Memory(_)) => provide(subject, true),
+                    outcome => outcome,
+                };
                 outcome.map_err(|cause| Error::within(format!("subject {}", subject.id), cause))
             })
             .collect();

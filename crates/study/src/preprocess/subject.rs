@@ -2,18 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use oddball_ingest::Recording;
-use oddball_learn::Items;
-use oddball_pool::{Input, Pool};
+use oddball_learn::{Items, refuse_repeated_recordings};
+use oddball_pool::{Input, Pool, Provenance, Warning};
 use oddball_preprocess::{Run, make_pool};
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::error::Result;
-use crate::event::Warning;
+use super::pool_file::PoolFile;
+use crate::error::{Error, Result};
+use crate::hash;
+use crate::memory::{self, Reservation};
 use crate::monitor::Monitor;
-use crate::study::{RecordingFile, Subject};
-use crate::{files, hash, memory};
+use crate::study::Subject;
 
 /// Writing a pool and reading it back holds its epochs this many times over.
 const COPIES: u64 = 4;
@@ -23,64 +22,54 @@ pub(super) struct Outcome {
     pub was_current: bool,
 }
 
-/// What a pool on disk was made from, and what it held then.
-#[derive(Serialize, Deserialize)]
-struct Stamp {
-    work: String,
-    content: String,
-}
-
 impl Subject {
     /// Makes the subject's pool in memory. Its warnings are in its `quality`.
     pub fn make_pool(&self) -> Result<Pool> {
-        make(self, open(self)?)
+        let opened = open(self)?;
+        let _memory = reserve_memory(self, &opened)?;
+        make(self, opened)
     }
 }
 
-fn make(subject: &Subject, opened: Opened) -> Result<Pool> {
-    let remedy = "Shorten epoch_s, lower rate_hz, or use fewer channels.";
-    memory::require(
-        COPIES * subject.plan.epoch_bytes(&opened.runs),
+fn reserve_memory(subject: &Subject, opened: &Opened) -> Result<Reservation> {
+    memory::reserve(
+        COPIES * subject.plan.epoch_bytes(&opened.runs) + subject.plan.filter_bytes(&opened.runs),
         "its pool",
-        remedy,
-    )?;
+        "Shorten epoch_s, lower rate_hz, or use fewer channels.",
+    )
+}
+
+fn make(subject: &Subject, opened: Opened) -> Result<Pool> {
     let mut pool = make_pool(&subject.id, &opened.runs, &subject.plan)?;
-    if let Some(items) = Items::of(&pool) {
-        items.check(&pool)?;
-    }
     pool.provenance.inputs = opened.inputs;
     pool.provenance
         .settings
         .insert("reading".into(), opened.reading);
+    refuse_repeated_recordings(&pool)?;
+    if let Some(items) = Items::of(&pool) {
+        items.check(&pool)?;
+    }
     Ok(pool)
 }
 
+/// `is_alone` says that no other subject is at work. Otherwise an [`Error::Memory`] leaves
+/// everything as it is, for a second attempt.
 pub(super) fn provide(
     subject: &Subject,
     out: &Path,
     force: bool,
+    is_alone: bool,
     monitor: &Monitor,
 ) -> Result<Outcome> {
-    let path = subject.pool_path(out);
-    let stamp = out
-        .join("cache")
-        .join(format!("pool-{}.json", files::safe_name(&subject.id)));
-    let outcome = reuse_or_make(subject, &path, &stamp, force, monitor);
-    if outcome.is_err() {
-        // An earlier pool must not pass for the result of these inputs. Mostly there is none.
-        let _ = std::fs::rename(&path, path.with_extension("h5.stale"));
-    }
-    outcome
-}
-
-fn reuse_or_make(
-    subject: &Subject,
-    path: &Path,
-    stamp_path: &Path,
-    force: bool,
-    monitor: &Monitor,
-) -> Result<Outcome> {
-    let opened = open(subject)?;
+    let file = PoolFile::of(subject, out);
+    let retire = |error: Error| {
+        if is_alone || !matches!(error, Error::Memory(_)) {
+            // A file that cannot be renamed stays, and the first error is the one to tell.
+            let _ = file.retire(monitor);
+        }
+        error
+    };
+    let opened = open(subject).map_err(retire)?;
     let Opened {
         inputs,
         reading,
@@ -88,21 +77,18 @@ fn reuse_or_make(
         ..
     } = &opened;
     let work = hash::of_work(&(&subject.id, &subject.plan, reading, inputs, stimulus_dirs))?;
-    let stamp = std::fs::read(stamp_path)
-        .ok()
-        .and_then(|bytes| serde_json::from_slice::<Stamp>(&bytes).ok());
-    let mut is_edited = false;
-    if let Some(stamp) = stamp
-        && let Ok(mut pool) = Pool::read(path)
-    {
-        is_edited = hash::of_content(&pool) != stamp.content;
-        if !force && stamp.work == work && was_made_from(&pool, subject, inputs, reading)? {
-            if is_edited {
-                let message = "its pool was edited after it was made, and the edits are kept. To \
-                               make it anew, use --force";
-                pool.quality
-                    .warnings
-                    .push(oddball_pool::Warning::general(message));
+    let memory = reserve_memory(subject, &opened);
+    if !force && file.is_stamped_with(&work) {
+        let is_unedited = file.is_unedited();
+        if is_unedited || was_made_from(&file.path, subject, &opened)? {
+            let _memory = memory?;
+            // A mistake in an edit is an error, and the file stays for its owner to correct.
+            let mut pool = Pool::read(&file.path)?;
+            if !is_unedited {
+                pool.quality.warnings.push(Warning::general(
+                    "its pool was edited after it was made, and the edits are kept. To make it \
+                     anew, use --force",
+                ));
             }
             return Ok(Outcome {
                 pool,
@@ -110,42 +96,22 @@ fn reuse_or_make(
             });
         }
     }
-
-    let pool = make(subject, opened)?;
-    if is_edited {
-        let copy = path.with_extension("h5.edited");
-        files::write_durably(&copy, files::read(path)?)?;
-        monitor.warn(Warning::EditedPoolReplaced {
-            subject: subject.id.clone(),
-            copy,
-        });
-    }
-    pool.write(path)?;
-    files::write(
-        stamp_path,
-        files::json(&Stamp {
-            work,
-            content: hash::of_content(&pool),
-        })?,
-    )?;
+    let _memory = memory.map_err(retire)?;
+    let pool = make(subject, opened).map_err(retire)?;
+    file.write(&pool, work, monitor).map_err(retire)?;
     Ok(Outcome {
         pool,
         was_current: false,
     })
 }
 
-/// The stamp is written after the pool, so a run that was cut short can leave another pool beside it.
-fn was_made_from(
-    pool: &Pool,
-    subject: &Subject,
-    inputs: &[Input],
-    reading: &Value,
-) -> Result<bool> {
+/// Tells an edited pool from a file that is cut off, or that is some other pool.
+fn was_made_from(path: &Path, subject: &Subject, opened: &Opened) -> Result<bool> {
     let mut settings = serde_json::to_value(&subject.plan)?;
-    settings["reading"] = reading.clone();
-    Ok(pool.subject == subject.id
-        && pool.provenance.inputs == inputs
-        && settings.as_object() == Some(&pool.provenance.settings))
+    settings["reading"] = opened.reading.clone();
+    Ok(Provenance::read(path).is_some_and(|found| {
+        found.inputs == opened.inputs && settings.as_object() == Some(&found.settings)
+    }))
 }
 
 struct Opened {
@@ -157,12 +123,7 @@ struct Opened {
 }
 
 fn open(subject: &Subject) -> Result<Opened> {
-    let mut recordings = Vec::new();
-    for RecordingFile { path, events } in subject.recordings.find()? {
-        let mut options = subject.options.clone();
-        options.events_file = events;
-        recordings.push(Recording::open(&path, &options)?);
-    }
+    let recordings = subject.recordings.open(&subject.options)?;
     let all: Vec<&Path> = recordings
         .iter()
         .flat_map(|r| r.files.iter().map(PathBuf::as_path))

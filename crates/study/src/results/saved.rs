@@ -107,20 +107,9 @@ fn read_curves(folder: &Path, saved: &Saved<Study>) -> Result<Option<Vec<Curve>>
 pub(super) fn retire_choices(out: &Path) -> Result<()> {
     let path = out.join(choices::FILE);
     if path.exists() && read(out).is_ok_and(|earlier| earlier.choices_blake3.is_some()) {
-        retire(&path)?;
+        files::set_aside(&path, "stale")?;
     }
     Ok(())
-}
-
-fn retire(path: &Path) -> Result<()> {
-    let mut stale = path.as_os_str().to_owned();
-    stale.push(".stale");
-    std::fs::rename(path, &stale).map_err(|cause| {
-        let cause = format!(
-            "it is out of date, and cannot be renamed: {cause}. Close any program that has it open."
-        );
-        Error::file(path, cause)
-    })
 }
 
 /// After `preprocess`: an earlier evaluation in the folder stays in the report if it was of these
@@ -167,7 +156,7 @@ pub(super) fn keep_or_retire_evaluation(
         (study.setup, study.oddball_version) = (setup, oddball_version);
         return Ok(Some(curves));
     }
-    present().try_for_each(|path| retire(path))?;
+    present().try_for_each(|path| files::set_aside(path, "stale").map(drop))?;
     monitor.warn(Warning::StaleEvaluation(out.into()));
     Ok(None)
 }

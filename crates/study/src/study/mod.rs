@@ -1,7 +1,9 @@
 //! A study file or a BIDS folder, resolved once into what each subject's work needs.
 
 mod file;
+mod people;
 mod recordings;
+mod search;
 mod survey;
 
 use std::collections::BTreeMap;
@@ -13,7 +15,8 @@ use oddball_preprocess::{FeatureSettings, Marker, Markers, Plan};
 use serde::{Deserialize, Serialize};
 
 use self::file::{StudyFile, SubjectEntry};
-pub(crate) use self::recordings::{RecordingFile, Recordings};
+pub(crate) use self::recordings::Recordings;
+pub(crate) use self::search::recordings_among;
 pub(crate) use self::survey::Survey;
 use crate::error::{Error, Result, ensure, invalid};
 use crate::event::{Event, Note, Warning};

@@ -1,8 +1,11 @@
 //! Finds one subject's files.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
-use oddball_ingest::text;
+use oddball_ingest::{OpenOptions, Recording, text};
+use regex_lite::Regex;
 
 use super::file::SubjectEntry;
 use crate::error::{Result, ensure};
@@ -15,11 +18,6 @@ pub(crate) struct Recordings {
     written: Vec<String>,
     event_files: Vec<String>,
     from_bids: Vec<PathBuf>,
-}
-
-pub(crate) struct RecordingFile {
-    pub path: PathBuf,
-    pub events: Option<PathBuf>,
 }
 
 impl Recordings {
@@ -43,12 +41,17 @@ impl Recordings {
         })
     }
 
-    pub fn find(&self) -> Result<Vec<RecordingFile>> {
-        let paths = [self.resolve(&self.written, true)?, self.from_bids.clone()].concat();
-        let real: Vec<PathBuf> = paths
-            .iter()
-            .map(|path| dunce::canonicalize(path).unwrap_or(path.clone()))
-            .collect();
+    /// Opens the recordings. A pattern may also catch files that belong to them, which are left out.
+    pub fn open(&self, options: &OpenOptions) -> Result<Vec<Recording>> {
+        let event_files = self.resolve(&self.event_files, |_| true)?;
+        let named: Vec<PathBuf> = event_files.iter().map(|path| real_path(path)).collect();
+        let is_recording = |path: &Path| !is_side_file(path) && !named.contains(&real_path(path));
+        let paths = [
+            self.resolve(&self.written, is_recording)?,
+            self.from_bids.clone(),
+        ]
+        .concat();
+        let real: Vec<PathBuf> = paths.iter().map(|path| real_path(path)).collect();
         for (at, path) in real.iter().enumerate() {
             ensure!(
                 !real[..at].contains(path),
@@ -56,20 +59,18 @@ impl Recordings {
                 paths[at].display()
             );
         }
-        let mut events = self.resolve(&self.event_files, false)?.into_iter();
         ensure!(
-            [0, paths.len()].contains(&events.len()),
+            [0, paths.len()].contains(&event_files.len()),
             "it has {} recordings and {} event_files. Give one for each recording, in the same order.",
             paths.len(),
-            events.len()
+            event_files.len()
         );
-        Ok(paths
-            .into_iter()
-            .map(|path| RecordingFile {
-                path,
-                events: events.next(),
-            })
-            .collect())
+        let opened = paths.iter().enumerate().map(|(at, path)| {
+            let mut options = options.clone();
+            options.events_file = event_files.get(at).cloned();
+            (path, Recording::open(path, &options).map_err(Into::into))
+        });
+        without_companions(opened.collect()).into_iter().collect()
     }
 
     /// A file's name in pools: its path from the study's folder, which is the same on every machine.
@@ -89,17 +90,22 @@ impl Recordings {
         tails.find(is_unique).unwrap_or(way.clone())
     }
 
-    fn resolve(&self, written: &[String], recordings_only: bool) -> Result<Vec<PathBuf>> {
+    /// `is_wanted` narrows a pattern's matches, unless it would leave none.
+    fn resolve(
+        &self,
+        written: &[String],
+        is_wanted: impl Fn(&Path) -> bool,
+    ) -> Result<Vec<PathBuf>> {
         let mut found = Vec::new();
         for text in written {
             let literal = text::resolve_path(&self.folder, text);
-            if literal.exists() || !files::is_pattern(text) {
+            if files::is_taken(&literal) || !files::is_pattern(text) {
                 found.push(literal);
                 continue;
             }
             let mut paths = files::matching(&self.folder, text)?;
-            if recordings_only && !paths.iter().all(|path| is_side_file(path)) {
-                paths.retain(|path| !is_side_file(path));
+            if paths.iter().any(|path| is_wanted(path)) {
+                paths.retain(|path| is_wanted(path));
             }
             found.append(&mut paths);
         }
@@ -107,26 +113,33 @@ impl Recordings {
     }
 }
 
-/// Whether a pattern caught a file that belongs to a recording rather than being one.
+/// The path without links, by which two names of one file are equal.
+pub(super) fn real_path(path: &Path) -> PathBuf {
+    dunce::canonicalize(path).unwrap_or_else(|_| path.into())
+}
+
+/// Leaves out the files that another of the recordings has read as its samples or its events.
+pub(super) fn without_companions(
+    opened: Vec<(&PathBuf, Result<Recording>)>,
+) -> Vec<Result<Recording>> {
+    let companions: HashSet<PathBuf> = (opened.iter())
+        .filter_map(|(_, outcome)| outcome.as_ref().ok())
+        .flat_map(|recording| recording.files.iter().skip(1))
+        .map(|path| real_path(path))
+        .collect();
+    (opened.into_iter())
+        .filter(|(path, _)| !companions.contains(&real_path(path)))
+        .map(|(_, outcome)| outcome)
+        .collect()
+}
+
+/// Whether a file's name shows that it is no recording, though it may belong to one.
 pub(super) fn is_side_file(path: &Path) -> bool {
-    const ENDINGS: [&str; 12] = [
-        "events.csv",
-        "events.tsv",
-        "events.edf",
-        "channels.tsv",
-        "intervalmarker.csv",
-        ".md.edf",
-        ".vmrk",
-        ".eeg",
-        ".json",
-        ".toml",
-        ".ebs",
-        ".h5",
-    ];
-    let name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
-    ENDINGS.iter().any(|ending| name.ends_with(ending))
+    static NAME: LazyLock<Regex> = LazyLock::new(|| {
+        let tables =
+            r"(events|markers?|channels|electrodes|participants|scans|sessions)\.(csv|tsv|txt)";
+        let others = r"events\.edf|\.(md\.edf|[av]mrk|eeg|fdt|json|toml|ebs|h5)";
+        Regex::new(&format!("(?i)({tables}|{others})$")).expect("a valid pattern")
+    });
+    NAME.is_match(&path.file_name().unwrap_or_default().to_string_lossy())
 }

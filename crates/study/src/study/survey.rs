@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
 use oddball_ingest::{Headset, Kind, OpenOptions, Recording, canonical_name};
 use oddball_preprocess::{Marker, tally_by_value};
 use rayon::prelude::*;
-use regex_lite::Regex;
 
-use super::recordings::is_side_file;
+use super::people::subject_ids;
+use super::recordings::{is_side_file, without_companions};
 use crate::error::{Result, ensure, invalid};
 use crate::event::Warning;
 use crate::monitor::Monitor;
@@ -27,7 +26,7 @@ impl Survey {
         let candidates = paths
             .par_iter()
             .filter(|path| all_side_files || !is_side_file(path));
-        let opened: Vec<Result<Recording>> = candidates
+        let opened: Vec<Result<Recording>> = (candidates.clone())
             .map(|path| {
                 monitor.check()?;
                 let recording = Recording::open(path, options)?;
@@ -40,6 +39,8 @@ impl Survey {
             })
             .collect();
         monitor.check()?;
+        let opened =
+            without_companions(std::iter::zip(candidates.collect::<Vec<_>>(), opened).collect());
         let has_recording = opened.iter().any(Result::is_ok);
         let mut recordings = Vec::new();
         for outcome in opened {
@@ -189,8 +190,7 @@ impl Survey {
             .iter()
             .map(|recording| recording.path.as_path())
             .collect();
-        for &path in &paths {
-            let id = subject_of(path, &paths);
+        for (&path, id) in paths.iter().zip(subject_ids(&paths)) {
             match subjects
                 .iter_mut()
                 .find(|(known, _)| known.eq_ignore_ascii_case(&id))
@@ -200,57 +200,5 @@ impl Survey {
             }
         }
         subjects
-    }
-}
-
-/// A file's name up to its run or session, or its folder's where the name tells no subjects apart.
-fn subject_of(path: &Path, all: &[&Path]) -> String {
-    static RUN: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"(?i)(^|[-_. ])((run|ses|session|block|part)[-_ ]?\d|(task|ses)-).*$")
-            .expect("a valid pattern")
-    });
-    let stem = |path: &Path| {
-        RUN.replace(&path.file_stem().unwrap_or_default().to_string_lossy(), "")
-            .into_owned()
-    };
-    let own = stem(path);
-    let is_in_other_folders = all
-        .iter()
-        .any(|other| other.parent() != path.parent() && stem(other) == own);
-    let folder = std::path::absolute(path)
-        .ok()
-        .and_then(|p| Some(p.parent()?.file_name()?.to_string_lossy().into_owned()));
-    let id = match folder {
-        Some(folder) if own.is_empty() => folder,
-        Some(folder) if is_in_other_folders && !own.contains(|c: char| c.is_ascii_digit()) => {
-            folder
-        }
-        _ => own,
-    };
-    id.char_indices()
-        .take_while(|(at, _)| *at < 76)
-        .map(|(_, c)| c)
-        .collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn runs_and_sessions_of_one_subject_share_an_id() {
-        let cases = [
-            ("d/s04_run1.bdf", "s04"),
-            ("d/s04-Run-2.bdf", "s04"),
-            ("d/sub-02/ses-a/eeg/sub-02_ses-a_task-p3_eeg.edf", "sub-02"),
-            ("d/anna/run1.csv", "anna"),
-            ("d/p1/oddball.edf", "p1"),
-            ("d/p2/oddball.edf", "p2"),
-            ("d/participant3.edf", "participant3"),
-        ];
-        let all = cases.map(|(path, _)| Path::new(path));
-        cases
-            .iter()
-            .for_each(|(path, id)| assert_eq!(subject_of(Path::new(path), &all), *id));
     }
 }

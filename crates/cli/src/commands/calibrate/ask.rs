@@ -1,4 +1,4 @@
-use std::io::{IsTerminal, Read, Write};
+use std::io::{IsTerminal, Read};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
@@ -7,7 +7,7 @@ use crossterm::terminal;
 use oddball_calibrate::{Calibration, Entry, Error, Reply, Status};
 
 use super::answer::describe_undone;
-use crate::console::{counted, printable};
+use crate::console::{counted, emit, printable};
 
 const KEYS: &str = "[t]arget  [n]on-target  [s]kip  [u]ndo  [q]uit";
 
@@ -129,8 +129,7 @@ impl Keyboard {
 
     fn show(&self, text: &str) {
         let text = printable(text).replace('\n', if self.is_raw { "\r\n" } else { "\n" });
-        let mut out = std::io::stdout();
-        let _ = out.write_all(text.as_bytes()).and_then(|()| out.flush());
+        emit(text.as_bytes());
     }
 
     fn next(&self) -> Result<Action> {
