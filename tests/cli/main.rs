@@ -11,3 +11,5 @@ mod report;
 mod reruns;
 mod runs;
 mod study;
+#[cfg(unix)]
+mod tutorial;
