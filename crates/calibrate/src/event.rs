@@ -113,6 +113,27 @@ pub enum Warning {
         /// Where its content is now.
         copy: PathBuf,
     },
+    /// Someone had changed `labelled.h5`, and it had to be replaced.
+    #[error(
+        "{} was edited, so it is kept as {}. The calibration does not learn from such edits. Give \
+         them as answers with `oddball calibrate set`",
+        path.display(),
+        copy.display()
+    )]
+    EditedPoolKept {
+        /// The file that was replaced.
+        path: PathBuf,
+        /// Where its content is now.
+        copy: PathBuf,
+    },
+    /// The output of `predict` has the name of a file that holds more than predictions.
+    #[error("{} held more than predictions, so it is kept as {}", path.display(), copy.display())]
+    OtherPoolKept {
+        /// The file that was replaced.
+        path: PathBuf,
+        /// Where its content is now.
+        copy: PathBuf,
+    },
     /// A file's labels look like a copy of its marker column.
     #[error(
         "every label in the file is 1, and so is each row's marker. The label 1 means target. If you meant non-target, run `oddball calibrate undo`"

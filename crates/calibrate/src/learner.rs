@@ -103,7 +103,7 @@ impl LearnerThread {
     /// Goes on from a learner's snapshot.
     pub fn restore(snapshot: Vec<u8>) -> Self {
         Self::spawn(move |jobs| {
-            let start = || restore(&snapshot);
+            let start = || -> Started { Ok(oddball_learn::restore(&snapshot)?) };
             let mut running = Running {
                 learner: start()?,
                 start: &start,
@@ -153,11 +153,6 @@ impl LearnerThread {
             Error::Invalid("the learner has stopped. Open the calibration again.".into())
         })
     }
-}
-
-/// No learner takes snapshots so far.
-fn restore(_: &[u8]) -> Started<'static> {
-    Err(oddball_learn::Error::Data("this is no snapshot".into()))
 }
 
 fn serve(

@@ -12,6 +12,7 @@
 
 mod answer_file;
 mod cache;
+mod edits;
 mod engine;
 mod error;
 mod event;

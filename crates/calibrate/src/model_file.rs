@@ -64,7 +64,9 @@ impl ModelFile {
         } else {
             path
         };
-        Ok(files::read_versioned(path, "model", FORMAT_VERSION)?)
+        let file: Self = files::read_versioned(path, "model", FORMAT_VERSION)?;
+        (file.model.check()).map_err(|cause| Error::file(path, cause.to_string()))?;
+        Ok(file)
     }
 
     /// The format version of a model file, if it can be read.
@@ -141,21 +143,12 @@ impl ModelFile {
             });
         }
         let signals = Signals::of(pool);
-        let prediction = self.model.predict(&if uses_items {
+        let signals = if uses_items {
             signals
         } else {
             signals.without_items()
-        })?;
-        let probabilities = prediction.probabilities.iter().flatten();
-        if !prediction
-            .scores
-            .iter()
-            .chain(probabilities)
-            .all(|value| value.is_finite())
-        {
-            return Err(Error::Invalid("the model's values are out of range, and give scores that are no numbers. Restore the model file, or calibrate again.".into()));
-        }
-        Ok(prediction)
+        };
+        Ok(self.model.predict(&signals)?)
     }
 }
 

@@ -7,7 +7,6 @@ use oddball_study::files;
 use serde::{Deserialize, Serialize};
 
 use crate::answer_file::{self, AnswerFile};
-use crate::cache;
 use crate::error::Result;
 use crate::event::{Monitor, Warning};
 use crate::folder::Locked;
@@ -16,6 +15,7 @@ use crate::names::{DIGEST, ITEMS, LABELLED, MODEL, PREDICTIONS, QUERIES};
 use crate::sheets::{self, Labelling};
 use crate::state::State;
 use crate::status::Status;
+use crate::{cache, edits};
 
 /// What a later command needs of the state, so that it need not learn again.
 #[derive(Clone, Serialize, Deserialize)]
@@ -61,11 +61,12 @@ pub(crate) fn write(
     model: &ModelFile,
     monitor: &Monitor,
 ) -> Result<()> {
+    let (path, labelled) = (folder.path(LABELLED), labelled_pool(labelling, state));
+    edits::keep_if_edited(&path, &folder.path(PREDICTIONS), &labelled, monitor)?;
     write_changed(&folder.path(PREDICTIONS), labelling.sheet(b',')?)?;
     if labelling.uses_items {
         write_changed(&folder.path(ITEMS), sheets::items(&state.ranking)?)?;
     }
-    let (path, labelled) = (folder.path(LABELLED), labelled_pool(labelling, state));
     if let Err(error) = labelled.write(&path)
         && !Pool::read(&path).is_ok_and(|stored| stored == labelled)
     {

@@ -6,6 +6,7 @@ use oddball_learn::{Items, Prediction, area_under_roc, balanced_accuracy};
 use oddball_pool::{Label, Pool};
 use oddball_study::files;
 
+use crate::edits;
 use crate::error::{Error, Result};
 use crate::event::Monitor;
 use crate::model_file::ModelFile;
@@ -111,6 +112,7 @@ pub fn predict(
         Format::Table(delimiter) => files::write(out, labelling.sheet(delimiter)?)?,
         Format::Pool => {
             files::create_folder(files::folder_of(out))?;
+            edits::keep_unless_predicted(out, monitor)?;
             labelling.labelled_pool().write(out)?;
         }
     }

@@ -84,7 +84,10 @@ fn a_current_status_reads_no_pool_and_a_cancelled_answer_is_not_stored() {
     assert_eq!(Calibration::status_of(&folder, &monitor).unwrap(), first);
     assert!(take().is_empty());
 
+    // The learner is restored, and not prepared again.
     let mut calibration = Calibration::open(&folder, &monitor).unwrap();
+    assert!(matches!(take()[..], [Event::Reading]));
+    assert_eq!(calibration.status().unwrap(), first);
     monitor.cancel();
     let outcome = calibration.answer(&[Entry {
         epoch: 0,

@@ -1,5 +1,6 @@
 //! Calibration folders and models.
 
+mod alone;
 mod caches;
 mod durability;
 mod files;

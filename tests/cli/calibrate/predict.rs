@@ -1,6 +1,7 @@
 //! A model applied to a later pool.
 
 use oddball_pool::{Label, Origin};
+use serde_json::Value;
 
 use super::{column, edit_pool, started};
 
@@ -97,4 +98,76 @@ fn each_ending_gets_its_own_format_or_is_refused() {
     let refused = predict("p.xlsx");
     assert!(refused.code == Some(2) && refused.stderr.contains(".csv or .tsv"));
     assert!(!lab.path("p.xlsx").exists());
+}
+
+#[test]
+fn no_output_replaces_a_pool_that_holds_someones_labels() {
+    let lab = started();
+    let predict = |out: &str| lab.ok(&format!("predict session out/pools/s01.h5 --out {out}"));
+    assert_eq!(predict("p.h5").stderr + &predict("p.h5").stderr, "");
+    let other = lab.bytes("out/pools/s03.h5");
+    assert!(
+        predict("out/pools/s03.h5")
+            .stderr
+            .contains("s03.h5.replaced")
+    );
+    assert!(lab.bytes("out/pools/s03.h5.replaced") == other);
+
+    edit_pool(&lab, "session/labelled.h5", |pool| {
+        pool.set_label(7, Some(Label::Target), Origin::Answered);
+    });
+    let edited = lab.bytes("session/labelled.h5");
+    assert!(
+        lab.ok("calibrate set session 3 n")
+            .stderr
+            .contains("was edited")
+    );
+    assert!(lab.bytes("session/labelled.h5.edited") == edited);
+    assert_eq!(lab.ok("calibrate set session 4 n").stderr, "");
+}
+
+#[test]
+fn a_model_with_a_value_out_of_range_is_refused_by_name() {
+    let lab = started();
+    lab.copy_in("tests/stored/calibration-1", "1");
+    for (model, pool) in [
+        ("session/model.json", "out/pools/s01.h5"),
+        ("1/astl-plus/model.json", "1/pools/s01.h5"),
+        ("1/astl/model.json", "1/pools/s01.h5"),
+    ] {
+        let sound: Value = serde_json::from_str(&lab.read(model)).unwrap();
+        let mut places = Vec::new();
+        add_places("/model".into(), &sound["model"], &mut places);
+        let mut refused = 0;
+        for (place, value) in places.iter().flat_map(|p| [(p, -1e308), (p, 0.0)]) {
+            let mut damaged = sound.clone();
+            *damaged.pointer_mut(place).unwrap() = value.into();
+            lab.write("damaged.json", damaged.to_string());
+            let output = lab.run(&format!("predict damaged.json {pool} --out p.csv"));
+            if output.code == Some(0) {
+                let scores = column(&lab, "p.csv", 4);
+                assert!(scores.iter().all(|score| score.is_finite()), "{place}");
+                assert!(!lab.read("p.csv").contains("NaN"), "{place}");
+            } else {
+                let is_named = output.code == Some(1) && output.stderr.contains("damaged.json");
+                assert!(is_named, "{place}: {}", output.stderr);
+                refused += 1;
+            }
+        }
+        assert!(refused > 0, "{model}");
+    }
+}
+
+/// The JSON pointer of each number that is a field, and of the first in each list.
+fn add_places(place: String, value: &Value, places: &mut Vec<String>) {
+    match value {
+        Value::Number(_) => places.push(place),
+        Value::Array(list) if !list.is_empty() => add_places(place + "/0", &list[0], places),
+        Value::Object(fields) => {
+            for (key, inner) in fields {
+                add_places(format!("{place}/{key}"), inner, places);
+            }
+        }
+        _ => {}
+    }
 }

@@ -34,6 +34,29 @@ fn folders_and_models_of_version_1_open_whole() {
 }
 
 #[test]
+fn a_folder_and_a_model_of_version_2_open_whole() {
+    let lab = Lab::empty();
+    lab.copy_in("tests/stored/calibration-2", ".");
+    lab.ok("predict session/model.json s01.h5 --out now.csv");
+    for score_or_probability in [4, 5] {
+        let [then, now] = ["scores.csv", "now.csv"].map(|f| column(&lab, f, score_or_probability));
+        assert!(then.len() == now.len() && then.iter().zip(now).all(|(a, b)| (a - b).abs() < 1e-4));
+    }
+
+    let answered = || {
+        let mut rows = lab.rows("session/items.csv");
+        rows.retain(|row| row[6] == "answered");
+        rows.sort();
+        Vec::from_iter(rows.into_iter().map(|row| row[3].clone()))
+    };
+    assert_eq!(lab.ok("calibrate status session").stderr, "");
+    assert_eq!(status(&lab)["skipped_items"], 1);
+    assert_eq!(answered(), ["target", "nontarget"]);
+    lab.ok("calibrate undo session");
+    assert_eq!(answered(), ["nontarget", "nontarget"]);
+}
+
+#[test]
 fn a_folder_of_release_1_says_once_that_it_predicts_anew_and_goes_on_without_items() {
     let lab = Lab::empty();
     lab.copy_in("tests/stored/calibration-1", ".");
