@@ -7,8 +7,8 @@
 //!
 //! `session.json` is the one file that cannot be computed again. Each change takes the folder's
 //! lock, reads that file afresh, and replaces it durably before anything is acknowledged. The
-//! outputs follow, and whoever finds them behind brings them up to date. Two hidden files spare
-//! work: one holds the prepared learner, and one the status. Either may be deleted.
+//! outputs follow, and whoever finds them behind brings them up to date. Hidden files spare work
+//! by holding the prepared learner, the status and the recent labels. Each may be deleted.
 
 mod answer_file;
 mod cache;
@@ -24,6 +24,7 @@ mod model_file;
 mod names;
 mod outputs;
 mod predict;
+mod recent;
 mod session;
 mod sheets;
 mod state;

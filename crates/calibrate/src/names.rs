@@ -11,5 +11,7 @@ pub const ITEMS: &str = "items.csv";
 pub(crate) const LOCK: &str = ".lock";
 /// The cache of the prepared learner.
 pub(crate) const LEARNER: &str = ".learner";
+/// The cache of the labels that recent states predicted.
+pub(crate) const RECENT_LABELS: &str = ".recent";
 /// The cache of the status. It is written last, so it also shows that the outputs are up to date.
 pub(crate) const DIGEST: &str = ".outputs";

@@ -7,7 +7,7 @@ use oddball_calibrate::{Calibration, Entry, Error, Event, Monitor, Reply};
 use super::{START, answer_queries, started, status};
 use crate::common::Lab;
 
-const CACHES: [&str; 2] = ["session/.learner", "session/.outputs"];
+const CACHES: [&str; 3] = ["session/.learner", "session/.recent", "session/.outputs"];
 
 fn delete_caches(lab: &Lab) {
     for name in CACHES {

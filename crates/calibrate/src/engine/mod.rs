@@ -19,6 +19,7 @@ use crate::journal::Standing;
 use crate::learner::LearnerThread;
 use crate::model_file::ModelFile;
 use crate::outputs::{self, Digest};
+use crate::recent::RecentLabels;
 use crate::session::{Session, Setup};
 use crate::sheets::Labelling;
 use crate::state::State;
@@ -155,6 +156,17 @@ impl Calibration {
         (self.learner).run(move |running| running.replay(&items, initial, &history, batch))
     }
 
+    /// Each item's label after the first `answers` of the history.
+    fn labels_after(&self, standing: &Standing, answers: usize) -> Result<Vec<Label>> {
+        let recent = RecentLabels::read(&self.folder.join(names::RECENT_LABELS), &self.learner_key);
+        if let Some(labels) = recent.after(standing, answers)? {
+            return Ok(labels);
+        }
+        let (answers, prediction) = self.predict(standing, answers)?;
+        let verdicts = verdicts(&self.items, answers.labels(), &prediction);
+        Ok(verdicts.iter().map(|verdict| verdict.label).collect())
+    }
+
     fn standing(&self) -> Result<Standing> {
         let steps = &self.session.steps;
         let mut named = (steps.iter()).flat_map(|step| {
@@ -196,7 +208,7 @@ impl Calibration {
             None => {
                 let state = self.state()?;
                 let earlier = (state.history().len().checked_sub(status::RECENT))
-                    .map(|answers| self.predict(&state.standing, answers))
+                    .map(|answers| self.labels_after(&state.standing, answers))
                     .transpose()?;
                 let algorithm = self.setup().algorithm;
                 Digest {
@@ -204,7 +216,7 @@ impl Calibration {
                         algorithm,
                         &self.labelling(&state),
                         &state,
-                        earlier.as_ref(),
+                        earlier.as_deref(),
                     ),
                     queries: state.queries.clone(),
                     has_warnings: self.has_leaks,
@@ -268,6 +280,9 @@ impl Calibration {
             &model,
             &self.monitor,
         )?;
+        let (path, key) = (locked.path(names::RECENT_LABELS), &self.learner_key);
+        let labels = state.verdicts.iter().map(|verdict| verdict.label);
+        RecentLabels::read(&path, key).write_with(&state.standing, labels, &path, key)?;
         let key = outputs_key(&self.learner_key, &self.session)?;
         self.digest()?.write(locked, &key)
     }

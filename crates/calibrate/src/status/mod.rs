@@ -4,7 +4,7 @@ mod advice;
 
 use std::fmt;
 
-use oddball_learn::{Algorithm, Answers, Finding, Prediction};
+use oddball_learn::{Algorithm, Finding};
 use oddball_pool::Label;
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +12,7 @@ pub(crate) use self::advice::RECENT;
 use crate::journal::Reply;
 use crate::sheets::Labelling;
 use crate::state::State;
-use crate::verdict::{Winner, verdicts, winners};
+use crate::verdict::{Winner, winners};
 
 /// How far a calibration is. It displays as a few lines that name no winner, so as to sway no answer.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,12 +61,12 @@ pub struct Status {
 }
 
 impl Status {
-    /// `earlier` has the answers and the prediction before the recent answers, if there are so many.
+    /// `earlier` has each item's label before the recent answers, if there are so many.
     pub(crate) fn of(
         algorithm: Algorithm,
         labelling: &Labelling,
         state: &State,
-        earlier: Option<&(Answers, Prediction)>,
+        earlier: Option<&[Label]>,
     ) -> Self {
         let Labelling {
             pool,
@@ -85,15 +85,12 @@ impl Status {
             .filter(|&epoch| state.answers.labels()[epoch].is_none())
             .collect();
         let now = |epoch: usize| labelling.verdict(epoch).label;
-        let recently_changed = earlier
-            .filter(|_| !open.is_empty())
-            .map(|(answers, prediction)| {
-                let then = verdicts(items, answers.labels(), prediction);
-                let changed = open
-                    .iter()
-                    .filter(|&&epoch| now(epoch) != then[items.item_of(epoch)].label);
-                changed.count() as f64 / open.len() as f64
-            });
+        let recently_changed = earlier.filter(|_| !open.is_empty()).map(|then| {
+            let changed = open
+                .iter()
+                .filter(|&&epoch| now(epoch) != then[items.item_of(epoch)]);
+            changed.count() as f64 / open.len() as f64
+        });
         let answered_items = standing.count(Reply::Target) + standing.count(Reply::NonTarget);
         let has_items = pool
             .stimuli()
