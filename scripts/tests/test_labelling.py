@@ -6,6 +6,7 @@ import shutil
 import struct
 import subprocess
 import zlib
+from contextlib import contextmanager
 
 import mne
 import pexpect
@@ -45,13 +46,29 @@ def session(oddball, simulated, tmp_path):
     return tmp_path / "session"
 
 
-@pytest.fixture
-def address(binary, session):
+@contextmanager
+def serving(binary, session):
     with subprocess.Popen(
         [binary, "calibrate", "serve", session], stdout=subprocess.PIPE, text=True
     ) as server:
-        yield server.stdout.readline().strip()
-        server.kill()
+        try:
+            yield server.stdout.readline().strip()
+        finally:
+            server.kill()
+
+
+@pytest.fixture
+def address(binary, session):
+    with serving(binary, session) as address:
+        yield address
+
+
+def check_widths(page, name):
+    for width in (1100, 380):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        if "ODDBALL_SCREENSHOTS" in os.environ:
+            page.screenshot(path=f"{os.environ['ODDBALL_SCREENSHOTS']}/{name}-{width}.png", full_page=True)
 
 
 def rows(path):
@@ -99,11 +116,7 @@ def test_a_batch_is_labelled_on_the_page_with_undo_and_reload(page, session, add
     expect(page.locator("#message")).to_contain_text(f"Saved epoch {last}")
     assert answers(session)[last] != expected[last]
 
-    for width in (1100, 380):
-        page.set_viewport_size({"width": width, "height": 800})
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-        if "ODDBALL_SCREENSHOTS" in os.environ:
-            page.screenshot(path=f"{os.environ['ODDBALL_SCREENSHOTS']}/page-{width}.png", full_page=True)
+    check_widths(page, "page")
     assert errors == []
     assert all(url.startswith(address.split("?")[0]) for url in requests)
 
@@ -123,3 +136,29 @@ def test_ask_takes_one_key_an_answer(binary, session):
     terminal.expect(pexpect.EOF)
     assert terminal.wait() == 0
     assert answers(session) == {first: "target", second: "nontarget"}
+
+
+def test_the_page_asks_about_the_item_and_hides_the_marker_in_practice(page, binary, oddball, tmp_path):
+    design = ["--subjects", 1, "--stimuli", 12, "--choices", 3, "--repeats", 8, "--interval", 1]
+    oddball("simulate", "--headset", "abm", *design, "--out", tmp_path)
+    oddball("preprocess", tmp_path / "study.toml", "--out", tmp_path)
+    session = tmp_path / "session"
+    oddball("calibrate", "start", session, "--target", tmp_path / "pools" / "s01.h5", "--ignore-labels")
+    query = rows(session / "queries.csv")[0]
+    with serving(binary, session) as address:
+        page.goto(address)
+        expect(page.locator("#question")).to_have_text(f"Was “{query['item']}” a target?")
+        expect(page.locator("#choice")).to_have_text(query["choice"])
+        expect(page.locator("#marker")).to_be_hidden()
+        expect(page.locator("#estimate")).to_contain_text("90% interval")
+        page.keyboard.press("n")
+        expect(page.locator("#answered")).to_have_text("1 of 12 items")
+        expect(page.locator("#recent")).to_contain_text(f"{query['choice']}: {query['item']}")
+        check_widths(page, "items")
+    shown = [
+        row["epoch"]
+        for row in rows(session / "predictions.csv")
+        if (row["choice"], row["item"]) == (query["choice"], query["item"])
+    ]
+    assert len(shown) > 1
+    assert answers(session) == dict.fromkeys(shown, "nontarget")

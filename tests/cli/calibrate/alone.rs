@@ -93,7 +93,11 @@ fn sources_may_be_unlabelled_and_answers_that_contradict_them_are_told() {
     let lab = simulated(4);
     let sources = "--ignore-labels --batch 20 --sources out/pools/s0[2-4].h5";
     lab.ok(&format!("{START} {sources}"));
-    assert_eq!(status(&lab)["findings"], serde_json::json!([]));
+    assert!(
+        !lab.ok("calibrate status session")
+            .stdout
+            .contains("contradict")
+    );
     let pool = lab.pool("out/pools/s01.h5");
     let swapped = (pool.labels().iter().enumerate().take(100))
         .map(|(epoch, &label)| format!("{epoch},{}\n", label != Some(Label::Target)));

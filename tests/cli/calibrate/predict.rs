@@ -106,12 +106,9 @@ fn no_output_replaces_a_pool_that_holds_someones_labels() {
     let predict = |out: &str| lab.ok(&format!("predict session out/pools/s01.h5 --out {out}"));
     assert_eq!(predict("p.h5").stderr + &predict("p.h5").stderr, "");
     let other = lab.bytes("out/pools/s03.h5");
-    assert!(
-        predict("out/pools/s03.h5")
-            .stderr
-            .contains("s03.h5.replaced")
-    );
-    assert!(lab.bytes("out/pools/s03.h5.replaced") == other);
+    lab.write("other.h5", &other);
+    assert!(predict("other.h5").stderr.contains("other.h5.replaced"));
+    assert!(lab.bytes("other.h5.replaced") == other);
 
     edit_pool(&lab, "session/labelled.h5", |pool| {
         pool.set_label(7, Some(Label::Target), Origin::Answered);
