@@ -20,25 +20,43 @@ use crate::vector::dot;
 const BINS: usize = 45;
 const SLOPES: usize = 37;
 const INTERCEPTS: usize = 33;
-/// Log likelihood ratios count up to this size.
+/// Log likelihood ratios, and their standard deviation, count up to these sizes.
 const LARGEST_RATIO: f64 = 10.0;
-/// If the model works, the slope is about this part of what it claims. The spread is that of the
-/// slope's inverse hyperbolic sine, which is a difference for small slopes and a ratio for large ones.
-const CLAIM_KEPT: f64 = 0.85;
-const SLOPE_SPREAD: f64 = 0.25;
-/// If it fails, the slope is near zero.
-const FAILED_SPREAD: f64 = 0.4;
+const LARGEST_CLAIM: f64 = 8.0;
 /// A slope under this gives less than 55%.
 const USELESS_SLOPE: f64 = 0.25;
 /// The part of the items whose score says nothing of their class, as when attention lapses. Answers
-/// near the threshold cannot show it, so it is as uncertain as it is large.
-const LAPSES: f64 = 0.05;
+/// near the threshold cannot show it, so it is less certain than it is large.
+const LAPSES: f64 = 0.02;
+const LAPSES_SPREAD: f64 = 0.04;
+/// The interval is for the accuracy on this part of the pool, so that it holds for a shorter test too.
+const TESTED_PART: f64 = 0.4;
+/// The share's prior is Student's t, at this part of the spread that the inference allows it.
+const SHARE_FREEDOM: f64 = 10.0;
+const SHARE_NARROWING: f64 = 0.7;
+/// The slope of a model that fails is around zero, with at least this spread.
+const FAILED_SPREAD: f64 = 0.3;
+
+/// How far a model is believed before the answers. Spreads are those of the slope's inverse
+/// hyperbolic sine, which is a difference for small slopes and a ratio for large ones.
+#[derive(Clone, Copy)]
+pub(super) struct Trust {
+    /// The chance that it works, and the spread of the slope around its claim if it does.
+    pub works: f64,
+    pub spread: f64,
+    /// If it fails, this part of its claim widens the spread, as it may be wrong with confidence.
+    pub misleads: f64,
+    /// The error of the accuracy that comes from the queries' following the earlier answers, which
+    /// leaving one out does not undo. It vanishes as all items are answered.
+    pub query_error: f64,
+}
 
 /// What is believed before the answers.
 #[derive(Clone, Copy)]
 pub(super) struct Expectation {
-    /// The chance that the model works.
-    pub works: f64,
+    pub trust: Trust,
+    /// The slope that the model claims, which is the standard deviation of its log likelihood ratios.
+    pub claim: f64,
     /// The log odds of a target, and their standard deviation.
     pub log_odds: f64,
     pub share_spread: f64,
@@ -108,6 +126,7 @@ pub(super) struct Estimate {
     targets: Vec<f64>,
     /// Each item's place among the bins.
     places: Vec<f64>,
+    query_error: f64,
 }
 
 impl Estimate {
@@ -146,20 +165,21 @@ impl Estimate {
                 .map(|density| density / total)
                 .collect::<Vec<f64>>()
         };
-        let working = normal((CLAIM_KEPT * deviation).asinh(), SLOPE_SPREAD);
-        let failing = normal(0.0, FAILED_SPREAD);
+        let (trust, claim) = (expected.trust, expected.claim.min(LARGEST_CLAIM).asinh());
+        let working = normal(claim, trust.spread);
+        let failing = normal(0.0, FAILED_SPREAD + trust.misleads * claim);
         let (mut mass, mut works) = (Vec::with_capacity(fits.len()), 0.0);
         for step in 0..SLOPES {
             let points = step * INTERCEPTS..(step + 1) * INTERCEPTS;
-            // Student's t with 3 degrees of freedom, for the share.
             let density = |targets: &f64| {
                 let departure = logit(targets / ratios.len() as f64) - expected.log_odds;
-                (3.0 + (departure / expected.share_spread).powi(2)).powi(-2)
+                let t = departure / (SHARE_NARROWING * expected.share_spread);
+                (1.0 + t * t / SHARE_FREEDOM).powf(-(SHARE_FREEDOM + 1.0) / 2.0)
             };
             let shares: Vec<f64> = targets[points.clone()].iter().map(density).collect();
             let total: f64 = shares.iter().sum();
-            let if_working = expected.works * working[step];
-            let slope = if_working + (1.0 - expected.works) * failing[step];
+            let if_working = trust.works * working[step];
+            let slope = if_working + (1.0 - trust.works) * failing[step];
             for (share, fit) in shares.iter().zip(&fits[points]) {
                 let likelihood = share / total * (fit - best).exp();
                 mass.push(slope * likelihood);
@@ -175,6 +195,8 @@ impl Estimate {
             all,
             targets,
             places,
+            query_error: trust.query_error
+                * (1.0 - answered.as_flattened().iter().sum::<f64>() / ratios.len() as f64),
         }
     }
 
@@ -221,7 +243,7 @@ impl Estimate {
         }
         let (items, calls) = (self.places.len() as f64, called.iter().sum::<f64>());
         let hits = GRID.probabilities.weighted_sum(&called);
-        let (mut percents, mut variance) = ([0.0; 101], 1e-4);
+        let (mut percents, mut variance) = ([0.0; 101], 1e-4 + self.query_error.powi(2));
         for ((&mass, &targets), hits) in self.mass.iter().zip(&self.targets).zip(hits) {
             let others = items - targets;
             let recalls =
@@ -230,7 +252,7 @@ impl Estimate {
             count(&mut percents, 100.0 * (0.5 + (1.0 - LAPSES) * gain), mass);
             let sampling = |recall: f64, count: f64| recall * (1.0 - recall) / count.max(1.0) / 4.0;
             let sampling = sampling(recalls[0], targets) + sampling(recalls[1], others);
-            variance += mass * (SAMPLING * sampling + (LAPSES * gain).powi(2));
+            variance += mass * (sampling / TESTED_PART + (LAPSES_SPREAD * gain).powi(2));
         }
         let kernel: Vec<f64> = (0..101)
             .map(|lag| gaussian(f64::from(lag) / 100.0 / variance.sqrt()))
@@ -244,8 +266,6 @@ impl Estimate {
         [0.05, 0.5, 0.95].map(|part| quantile(&density, part))
     }
 }
-
-const SAMPLING: f64 = 1.0;
 
 /// `density` has one value for each whole percent, which stands for half a percent on either side.
 fn quantile(density: &[f64], part: f64) -> f64 {

@@ -17,6 +17,11 @@ use crate::settings::PlusSettings;
 const STEPS: usize = 10;
 /// Skew adds no more than this to a log weight, as artefacts have it too. Answers can overrule that.
 const SKEW_EVIDENCE: f64 = 2.0;
+/// Among the searched responses, less skew costs up to this much.
+const SKEW_RIVALRY: f64 = 3.0;
+/// What the log probability of the answers counts for. Each is predicted from all the others, so
+/// their sum overstates the evidence.
+const ANSWER_WEIGHT: f64 = 0.7;
 
 pub(super) struct Hypothesis<'a> {
     pub weight: f64,
@@ -46,33 +51,39 @@ impl<'a> Average<'a> {
                 first.clone()
             }
         };
-        let weight = (1.0 - transfer.map_or(0.0, |t| t.probability)) / (searched.len() + 1) as f64;
-        let mut all: Vec<Hypothesis> = std::iter::once(solve(general, State::prior(general)))
-            .chain(searched.iter().map(|first| refit(general, first)))
-            .map(|fit| Hypothesis {
-                weight,
-                basis: general,
-                fit,
-            })
-            .collect();
-        all.extend(transfer.map(
-            |Transfer {
-                 basis,
-                 first,
-                 probability,
-                 ..
-             }| Hypothesis {
-                weight: *probability,
+        let own = (1.0 - transfer.map_or(0.0, Transfer::probability)) / (searched.len() + 1) as f64;
+        let bounded = |value: f64, bound: f64| bound * (value / bound).tanh();
+        let (mut all, mut weights) = (Vec::new(), Vec::new());
+        // `best` is the largest skew evidence among the fit and its rivals.
+        let mut add = |basis, prior: f64, best: f64, fit: Fit| {
+            let (skew, best) = (fit.evidence.skew, best.max(0.0));
+            let skew = skew.min(0.0) + bounded(best, SKEW_EVIDENCE)
+                - bounded(best - skew.max(0.0), SKEW_RIVALRY);
+            weights.push(
+                prior.ln() + ANSWER_WEIGHT * fit.evidence.answers + fit.evidence.structure + skew,
+            );
+            all.push(Hypothesis {
+                weight: 0.0,
                 basis,
-                fit: refit(basis, first),
-            },
-        ));
-        let log_weight = |Hypothesis { weight, fit, .. }: &Hypothesis| {
-            let skew = fit.evidence.skew;
-            let trusted = skew.min(SKEW_EVIDENCE * (skew / SKEW_EVIDENCE).tanh());
-            weight.ln() + fit.evidence.answers + fit.evidence.structure + trusted
+                fit,
+            });
         };
-        let mut weights: Vec<f64> = all.iter().map(log_weight).collect();
+        let blank = solve(general, State::prior(general));
+        add(general, own, blank.evidence.skew, blank);
+        let fits: Vec<Fit> = searched.iter().map(|first| refit(general, first)).collect();
+        let best = fits.iter().map(|fit| fit.evidence.skew).fold(0.0, f64::max);
+        for fit in fits {
+            add(general, own, best, fit);
+        }
+        if let Some(transfer) = transfer {
+            let fit = refit(&transfer.basis, &transfer.first);
+            add(
+                &transfer.basis,
+                transfer.probability(),
+                fit.evidence.skew,
+                fit,
+            );
+        }
         softmax(&mut weights);
         all.iter_mut()
             .zip(weights)

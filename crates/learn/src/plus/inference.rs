@@ -154,9 +154,10 @@ impl<'a> Problem<'a> {
                 .map(|v| 1.0 / (1.0 + information * v))
                 .collect();
             let rescaled = reading.mixture.correlation / reading.deviation;
-            let working = (gradient.iter().zip(&state.scores).zip(offset))
-                .map(|((g, score), offset)| g + information / n * (rescaled * score - offset));
-            let mut theta = u.times(&Vec::from_iter(working));
+            let working: Vec<f64> = (gradient.iter().zip(&state.scores).zip(offset))
+                .map(|((g, score), offset)| g + information / n * (rescaled * score - offset))
+                .collect();
+            let mut theta = u.times(&working);
             theta
                 .iter_mut()
                 .zip(&spread)
@@ -167,12 +168,12 @@ impl<'a> Problem<'a> {
                 .zip(offset)
                 .for_each(|(score, offset)| *score += offset);
 
-            // Equation 15: the Onsager correction takes out each epoch's own influence.
+            // Equation 15: that step is a ridge regression, so its leave-one-out scores are exact.
             let mut cavity = scores.clone();
             if self.leave_one_out {
-                let leverages = u.weighted_sum_of_squares(&spread);
-                for ((score, q), g) in cavity.iter_mut().zip(leverages).zip(&gradient) {
-                    *score -= q / (1.0 - information / n * q).max(1e-3) * g;
+                for (i, q) in u.weighted_sum_of_squares(&spread).into_iter().enumerate() {
+                    let residual = working[i] - information / n * (scores[i] - offset[i]);
+                    cavity[i] -= q / (1.0 - information / n * q).max(1e-3) * residual;
                 }
             }
             if self.fit_mixture {
@@ -298,6 +299,10 @@ impl<'a> Problem<'a> {
                 odds.information += self.answers[item].map_or(0.0, |_| p * (1.0 - p));
             }
         }
+        // Far from the truth, squared gradients overstate the information. Known labels would give this much.
+        let most =
+            self.weight * reading.s.len() as f64 * reading.fisher_z.powi(2) * (1.0 + rho * rho);
+        gain.information = gain.information.min(most);
         let departure = state.log_odds - self.basis.log_odds;
         let variance = self.basis.share_spread.powi(2) + departure.powi(2) / SHARE_FREEDOM;
         state.log_odds += STEP * odds.step(departure, variance).clamp(-0.5, 0.5);

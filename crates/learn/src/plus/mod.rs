@@ -27,7 +27,7 @@ mod subject;
 use oddball_pool::Label;
 
 use self::algebra::{correlation, mean_and_deviation};
-use self::estimate::{Estimate, Expectation, Platt};
+use self::estimate::{Estimate, Expectation, Platt, Trust};
 use self::hypotheses::Average;
 use self::inference::Fit;
 use self::layout::ItemAnswers;
@@ -45,17 +45,29 @@ use crate::prediction::{Finding, Prediction};
 
 /// With so many answers of each class, the search has nothing to add and is skipped.
 const ENOUGH_ANSWERS: usize = 40;
-/// The chance, before any answer, that a model works: with sources or a clear response, and without.
-const WORKS: f64 = 0.75;
-const WORKS_UNAIDED: f64 = 0.3;
-/// The sources count as contradicted when the answers leave them this chance of working.
-const CONTRADICTED: f64 = 0.1;
+/// The trust in a model that has the usual kind of sources, and in any other.
+const USUAL_TRUST: Trust = Trust {
+    works: 0.8,
+    spread: 0.25,
+    misleads: 0.05,
+    query_error: 0.025,
+};
+const LOW_TRUST: Trust = Trust {
+    works: 0.45,
+    spread: 0.4,
+    misleads: 0.35,
+    query_error: 0.065,
+};
+/// The sources count as contradicted at this chance that their scores are useless.
+const CONTRADICTED: f64 = 0.8;
 /// Answers alone show a response when they leave this chance that the scores are useless.
 const SHOWN: f64 = 0.03;
-/// Queries aim this part of the way from the threshold to even odds, where an answer tells most.
-const QUERY_AIM: f64 = 0.7;
-const FITTED_SHARE: f64 = 0.0;
-const SHARE_WIDEN: f64 = 1.0;
+/// Queries aim this part of the way from the threshold to even odds. Far out, answers test a model
+/// best. Once it is confirmed, answers nearer the threshold refine it more.
+const TESTING_AIM: f64 = 0.7;
+const REFINING_AIM: f64 = 0.4;
+/// A model is in full doubt at this chance that it fails.
+const IN_DOUBT: f64 = 0.5;
 
 pub(crate) struct Plus {
     start: Start,
@@ -130,15 +142,12 @@ impl Plus {
             (judge(&cavity), judge(&average.scores()), &none)
         };
         let is_evident = is_evident(searched, transfer);
-        let prior_odds = average.mean(|h| h.basis.log_odds);
+        let is_usual = transfer.is_some_and(|transfer| transfer.is_usual);
         let expected = Expectation {
-            works: if is_evident || transfer.is_some() {
-                WORKS
-            } else {
-                WORKS_UNAIDED
-            },
-            log_odds: prior_odds + FITTED_SHARE * (mixture.log_odds - prior_odds),
-            share_spread: SHARE_WIDEN * average.mean(|h| h.basis.share_spread),
+            trust: if is_usual { USUAL_TRUST } else { LOW_TRUST },
+            claim: average.mean(|h| mean_and_deviation(&h.fit.ratios).1),
+            log_odds: mixture.log_odds,
+            share_spread: average.mean(|h| h.basis.share_spread),
         };
         let estimate = Estimate::new(&unseen.ratios, &answers, expected);
         let [low, middle, high] = estimate.accuracy(&unseen.scores);
@@ -155,7 +164,12 @@ impl Plus {
             (!is_found, Finding::NoResponse),
         ];
 
-        let aim = -QUERY_AIM * mixture.log_odds;
+        let doubt = if is_usual {
+            ((1.0 - estimate.works) / IN_DOUBT).min(1.0)
+        } else {
+            1.0
+        };
+        let aim = -(REFINING_AIM + doubt * (TESTING_AIM - REFINING_AIM)) * mixture.log_odds;
         let aimed = if layout.has_structure() {
             &outcome
         } else {
@@ -241,12 +255,13 @@ fn is_evident(searched: &[Fit], transfer: Option<&Transfer>) -> bool {
 /// Judges the sources by what they predicted before there was any answer.
 fn is_contradicted(Transfer { basis, first, .. }: &Transfer, answers: &ItemAnswers) -> bool {
     let expected = Expectation {
-        works: WORKS,
+        trust: LOW_TRUST,
+        claim: mean_and_deviation(&first.ratios).1,
         log_odds: basis.log_odds,
         share_spread: basis.share_spread,
     };
     answers.iter().any(Option::is_some)
-        && Estimate::new(&first.ratios, answers, expected).works < CONTRADICTED
+        && Estimate::new(&first.ratios, answers, expected).useless() > CONTRADICTED
 }
 
 /// The sources have other electrodes, or the subject has a clear response that is not theirs.

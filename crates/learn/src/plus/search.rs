@@ -11,12 +11,14 @@ use crate::settings::PlusSettings;
 /// The most iterations of a fit without answers.
 pub(super) const FIRST_STEPS: usize = 25;
 /// With this much evidence from the epochs alone, a response counts as found.
-pub(super) const CLEAR_EVIDENCE: f64 = 6.0;
+pub(super) const CLEAR_EVIDENCE: f64 = 8.0;
 /// The search starts from so many random responses, and keeps the best few distinct ends.
 const STARTS: u64 = 20;
 const KEPT: usize = 3;
-/// Each start is credited with this correlation. With none, "no response" would be a fixed point.
-const LEAST_CORRELATION: f64 = 0.45;
+/// Each start is credited with a correlation, as "no response" is a fixed point. A weak response is
+/// found best with a low one and a strong response with a high one, so the starts take turns.
+const WEAK_CORRELATION: f64 = 0.45;
+const STRONG_CORRELATION: f64 = 0.6;
 /// A response loses at least half its skew when its filter is moved by this lag.
 const LAG_S: f64 = 0.045;
 const MOST_UNLOCKED: f64 = 0.5;
@@ -75,11 +77,12 @@ fn random_start(basis: &Basis, start: u64) -> State {
         .zip(&labels)
         .map(|(s, label)| s - leverage * label)
         .collect();
-    let size = LEAST_CORRELATION / mean_and_deviation(&cavity).1;
+    let least_correlation = [WEAK_CORRELATION, STRONG_CORRELATION][start as usize / 2 % 2];
+    let size = least_correlation / mean_and_deviation(&cavity).1;
     State {
         scores: scores.iter().map(|score| score * size).collect(),
         cavity: cavity.iter().map(|score| score * size).collect(),
-        least_correlation: LEAST_CORRELATION,
+        least_correlation,
         ..State::prior(basis)
     }
 }

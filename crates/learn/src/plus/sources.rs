@@ -13,9 +13,9 @@ use super::subject::{Memo, Montage, Subject};
 use crate::data::{Signals, Source, Task};
 use crate::error::{Error, Result};
 
-/// The chance that the sources apply to the new subject. It is less if they are all unlabelled, or
-/// from another headset.
-const SOURCES_APPLY: f64 = 0.9;
+/// The chance that the sources apply to the new subject. It is less if they disagree, are all
+/// unlabelled, or are from another headset.
+const SOURCES_APPLY: f64 = 0.95;
 const OTHER_SOURCES_APPLY: f64 = 0.5;
 /// Two pools are from one headset if they share this part of all their electrodes.
 const SAME_HEADSET: f64 = 0.8;
@@ -28,12 +28,22 @@ pub(super) struct Transfer {
     pub first: Fit,
     /// Whether that fit's response is locked to the stimulus.
     pub is_locked: bool,
-    /// The hypothesis's prior probability.
-    pub probability: f64,
+    /// Whether the sources agree with each other, and a labelled one is from the same headset.
+    pub is_usual: bool,
+    /// Whether all are from another headset.
     pub is_other_headset: bool,
 }
 
 impl Transfer {
+    /// The hypothesis's prior probability.
+    pub fn probability(&self) -> f64 {
+        if self.is_usual {
+            SOURCES_APPLY
+        } else {
+            OTHER_SOURCES_APPLY
+        }
+    }
+
     /// It is `None` where no source shows a response.
     pub fn new(task: &Task, labelled: &[&Source], unlabelled: &[usize]) -> Result<Option<Self>> {
         let (cohort, settings) = (task.cohort, &task.cohort.settings.plus);
@@ -67,7 +77,7 @@ impl Transfer {
         let Subject {
             aligned, layout, ..
         } = &*subject;
-        let prior = Prior::of_sources(aligned, subject.general_prior(), &used, settings);
+        let (prior, agree) = Prior::of_sources(aligned, subject.general_prior(), &used, settings);
         let (basis, none) = (
             Basis::new(aligned, &prior, layout),
             vec![None; layout.len()],
@@ -78,11 +88,7 @@ impl Transfer {
             is_locked: is_locked(aligned, &basis, &first),
             basis,
             first,
-            probability: if has_its_labels {
-                SOURCES_APPLY
-            } else {
-                OTHER_SOURCES_APPLY
-            },
+            is_usual: has_its_labels && agree,
             is_other_headset: !has_same_headset,
         }))
     }

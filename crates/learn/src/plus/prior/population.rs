@@ -12,8 +12,11 @@ const ENVELOPE_BLUR_S: f64 = 0.05;
 const LATENCY_SHIFT_S: f64 = 0.02;
 /// The part of the spatial factor that stays general, to leave room for what no source had.
 const GENERAL_PART: f64 = 0.4;
-/// The part of a response's energy that all people share.
+/// The part of a response's energy that all people share, where the sources agree and where not.
 const COMMON_PART: f64 = 0.5;
+const LEAST_COMMON_PART: f64 = 0.05;
+/// They agree if this common part fits them about as well as none, or better.
+const AGREEMENT: f64 = 0.2;
 /// The variance along the mean response and along each source's departure from it, as a part of theirs.
 const VARIATION: f64 = 0.3;
 /// The standard deviation of the log odds of a target, around the sources'.
@@ -75,32 +78,48 @@ impl Population<'_> {
         )
     }
 
-    /// The energy of greatest likelihood, on the general axes, which were not fitted to the noise.
-    fn energy(&self, general: &Axes) -> f64 {
+    /// The energy of greatest likelihood, and whether the sources agree. Both are judged on the general
+    /// axes, which were not fitted to the sources' noise.
+    fn variance_components(&self, general: &Axes) -> (f64, bool) {
         let squares = self.mean_of(|r| general.coordinates(r).map(|value| value * value));
+        let means = general.coordinates(&self.mean_of(Matrix::clone));
+        let values = || general.variances.iter().zip(squares.iter().zip(&means));
+        let energies = (0..16).map(|step| 0.02 * 45_f64.powf(f64::from(step) / 15.0));
         let deviance = |energy: f64| {
-            let variances = general.variances.iter().map(|v| energy * v + self.noise);
-            variances
-                .zip(&squares)
-                .map(|(v, square)| square / v + v.ln())
+            let term = |total: f64, square: f64| square / total + total.ln();
+            values()
+                .map(|(v, (&square, _))| term(energy * v + self.noise, square))
                 .sum::<f64>()
         };
-        let candidates = (0..16).map(|step| 0.02 * 45_f64.powf(f64::from(step) / 15.0));
-        let best = candidates
+        let best = energies
             .map(|energy| (deviance(energy), energy))
             .min_by(|a, b| a.0.total_cmp(&b.0));
-        best.expect("there are candidates").1
+        let energy = best.expect("there are candidates").1;
+
+        // A random-effects model, with the sources' effective number.
+        let count = 1.0 / self.weights.iter().map(|w| w * w).sum::<f64>();
+        let deviance = |common: f64| {
+            let term = |(v, (square, mean)): (&f64, (&f64, &f64))| {
+                let within = (1.0 - common) * energy * v + self.noise;
+                let between = within + count * common * energy * v;
+                count * ((square - mean * mean) / within + mean * mean / between)
+                    + (count - 1.0) * within.ln()
+                    + between.ln()
+            };
+            values().map(term).sum::<f64>()
+        };
+        (energy, deviance(AGREEMENT) < deviance(0.0) + 1.0)
     }
 }
 
 impl Prior {
-    /// There must be a source.
+    /// There must be a source. Also says whether the sources agree with each other.
     pub fn of_sources(
         subject: &Aligned,
         general: &Self,
         sources: &[Response],
         settings: &PlusSettings,
-    ) -> Self {
+    ) -> (Self, bool) {
         let weight = |source: &Response| 1.0 / (1.0 + HALF_WEIGHT_LABELS / source.precision);
         let total: f64 = sources.iter().map(weight).sum();
         let mean_of = |value: &dyn Fn(&Response) -> f64| {
@@ -118,19 +137,22 @@ impl Prior {
             noise: mean_of(&|source| source.rank / subject.rank / source.precision),
         };
         let (grid, count) = (TimeGrid::of(subject), sources.len() as f64);
-        let (axes, energy) = (
-            population.axes(&general.axes, &grid),
-            population.energy(&general.axes),
-        );
+        let axes = population.axes(&general.axes, &grid);
+        let (energy, agree) = population.variance_components(&general.axes);
+        let common_part = if agree {
+            COMMON_PART
+        } else {
+            LEAST_COMMON_PART
+        };
 
         // Equation 9. Each source is the common response, plus a personal one, plus noise.
-        let personal = &axes.variances * ((1.0 - COMMON_PART) * energy);
+        let personal = &axes.variances * ((1.0 - common_part) * energy);
         let measure = |source: &Response| {
             let precisions = personal.map(|v| 1.0 / (v + 1.0 / source.precision));
             (axes.coordinates(&source.values), precisions)
         };
         let measured: Vec<(Matrix, Matrix)> = sources.iter().map(measure).collect();
-        let precision = axes.variances.map(|v| 1.0 / (COMMON_PART * energy * v))
+        let precision = axes.variances.map(|v| 1.0 / (common_part * energy * v))
             + measured
                 .iter()
                 .map(|(_, precisions)| precisions)
@@ -153,13 +175,14 @@ impl Prior {
             directions
                 .push(&mean * (grid.delay(LATENCY_SHIFT_S) - grid.delay(-LATENCY_SHIFT_S)) / 2.0);
         }
-        Self {
+        let prior = Self {
             mean,
-            energy: energy * (1.0 - COMMON_PART + COMMON_PART / (1.0 + count)),
+            energy: energy * (1.0 - common_part + common_part / (1.0 + count)),
             axes,
             directions,
             share: mean_of(&|source| source.share),
             share_spread: SHARE_SPREAD,
-        }
+        };
+        (prior, agree)
     }
 }
