@@ -51,7 +51,8 @@ impl Origin {
         }
     }
 
-    pub(crate) fn from_name(name: &str) -> Option<Self> {
+    /// The origin that has this [`name`](Self::name).
+    pub fn from_name(name: &str) -> Option<Self> {
         [Self::Marker, Self::Answered, Self::Predicted]
             .into_iter()
             .find(|origin| origin.name() == name)

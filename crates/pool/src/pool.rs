@@ -132,6 +132,18 @@ impl Pool {
         })
     }
 
+    /// The same pool with another signal, which must have as many epochs.
+    pub fn with_epochs(&self, epochs: Epochs) -> Result<Self> {
+        let (stimuli, labels) = (self.stimuli.clone(), self.labels.clone());
+        Ok(Self {
+            dropped: self.dropped.clone(),
+            provenance: self.provenance.clone(),
+            quality: self.quality.clone(),
+            origins: self.origins.clone(),
+            ..Self::new(&self.subject, &self.headset, epochs, stimuli, labels)?
+        })
+    }
+
     /// The signal.
     pub fn epochs(&self) -> &Epochs {
         &self.epochs

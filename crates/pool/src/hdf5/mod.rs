@@ -19,6 +19,16 @@ impl Pool {
     pub fn write(&self, path: &Path) -> Result<()> {
         write::write(self, path)
     }
+
+    /// Reads the content of a pool file.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
+        read::decode(bytes, "a pool in memory".as_ref())
+    }
+
+    /// The content of the pool's file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        write::to_bytes(self)
+    }
 }
 
 impl Provenance {

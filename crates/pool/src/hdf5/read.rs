@@ -12,6 +12,11 @@ pub(super) fn read(path: &Path) -> Result<Pool> {
         path: path.into(),
         cause,
     })?;
+    decode(bytes, path)
+}
+
+/// `path` is what errors call the file.
+pub(super) fn decode(bytes: Vec<u8>, path: &Path) -> Result<Pool> {
     let damaged = |cause: String| Error::Damaged {
         path: path.into(),
         cause,

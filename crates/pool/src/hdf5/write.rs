@@ -18,6 +18,11 @@ pub(super) fn write(pool: &Pool, path: &Path) -> Result<()> {
     })
 }
 
+pub(super) fn to_bytes(pool: &Pool) -> Result<Vec<u8>> {
+    (encode(pool).and_then(|file| Ok(file.finish()?)))
+        .map_err(|cause| Error::Inconsistent(format!("cannot encode the pool: {cause}")))
+}
+
 fn write_checked(pool: &Pool, path: &Path) -> std::result::Result<(), Failure> {
     let folder = path
         .parent()

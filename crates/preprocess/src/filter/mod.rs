@@ -9,5 +9,6 @@ mod resampler;
 mod stream;
 mod timeline;
 
+pub(crate) use resampler::{HALF_SPAN, low_pass};
 pub(crate) use stream::{Chain, Sink};
 pub(crate) use timeline::Timeline;

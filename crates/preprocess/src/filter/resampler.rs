@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::design::windowed_sinc;
 
 /// The Kaiser window spans this many samples of the lower rate on either side.
-const HALF_SPAN: usize = 10;
+pub(crate) const HALF_SPAN: usize = 10;
 const KAISER_BETA: f64 = 5.0;
 /// A block is a multiple of `down` samples long, so odd rates get the nearest ratio of small terms.
 /// Events are placed by the same ratio, so nothing drifts; an epoch stretches by 0.02% at most.
@@ -57,7 +57,6 @@ impl Ratio {
             return vec![1.0; block / 2 + 1];
         }
         let steps = self.up.max(self.down).min(FINEST_STEPS);
-        let kaiser = |x: f64| bessel_i0(KAISER_BETA * (1.0 - x * x).sqrt());
         let taps = windowed_sinc(HALF_SPAN * steps, 1.0 / steps as f64, kaiser);
         let cutoff_bin = (block / self.down * self.up.min(self.down)) as f64 / 2.0;
         let last_bin = (block / 2).max(2 * cutoff_bin as usize);
@@ -67,6 +66,21 @@ impl Ratio {
         };
         (0..=last_bin).map(gain).collect()
     }
+}
+
+/// The low-pass's impulse response, up to a factor, at a `lag` in samples of the lower rate.
+pub(crate) fn low_pass(lag: f64) -> f64 {
+    let sinc = if lag == 0.0 {
+        1.0
+    } else {
+        (PI * lag).sin() / (PI * lag)
+    };
+    sinc * kaiser((lag / HALF_SPAN as f64).clamp(-1.0, 1.0))
+}
+
+/// The window from -1 to 1.
+fn kaiser(x: f64) -> f64 {
+    bessel_i0(KAISER_BETA * (1.0 - x * x).sqrt())
 }
 
 /// `half[0] + 2 sum half[k] cos(k angle)`, by Clenshaw's recurrence.
