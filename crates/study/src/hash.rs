@@ -2,18 +2,25 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
-use std::path::Path;
-use std::sync::LazyLock;
+use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, OnceLock};
 
 use oddball_pool::Pool;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
 
+static PROGRAM_FILE: OnceLock<PathBuf> = OnceLock::new();
+
+/// Names the file that holds this code, where the executable is only a host such as Python.
+pub fn set_program_file(path: PathBuf) {
+    PROGRAM_FILE.get_or_init(|| path);
+}
+
 /// Tells this build from any other, even one with the same version number.
 static PROGRAM: LazyLock<String> = LazyLock::new(|| {
-    let executable = std::env::current_exe()
-        .ok()
+    let executable = (PROGRAM_FILE.get().cloned())
+        .or_else(|| std::env::current_exe().ok())
         .and_then(|path| of_file(&path).ok());
     format!(
         "{} {}",

@@ -40,4 +40,4 @@ pub use features::write_features;
 pub use monitor::Monitor;
 pub use preprocess::Preprocessed;
 pub use results::{Written, report};
-pub use study::{Learning, Overrides, Study, Subject, Tables, headset, open_bids};
+pub use study::{Learning, Overrides, Study, Subject, Tables, headset, open_bids, pool_of};

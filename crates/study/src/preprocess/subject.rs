@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use oddball_ingest::Recording;
 use oddball_learn::{Items, refuse_repeated_recordings};
 use oddball_pool::{Input, Pool, Provenance, Warning};
 use oddball_preprocess::{Run, make_pool};
@@ -25,7 +26,12 @@ pub(super) struct Outcome {
 impl Subject {
     /// Makes the subject's pool in memory. Its warnings are in its `quality`.
     pub fn make_pool(&self) -> Result<Pool> {
-        let opened = open(self)?;
+        self.pool_of(self.recordings.open(&self.options)?)
+    }
+
+    /// The same from recordings that are open already.
+    pub(crate) fn pool_of(&self, recordings: Vec<Recording>) -> Result<Pool> {
+        let opened = describe(self, recordings)?;
         let _memory = reserve_memory(self, &opened)?;
         make(self, opened)
     }
@@ -123,7 +129,10 @@ struct Opened {
 }
 
 fn open(subject: &Subject) -> Result<Opened> {
-    let recordings = subject.recordings.open(&subject.options)?;
+    describe(subject, subject.recordings.open(&subject.options)?)
+}
+
+fn describe(subject: &Subject, recordings: Vec<Recording>) -> Result<Opened> {
     let all: Vec<&Path> = recordings
         .iter()
         .flat_map(|r| r.files.iter().map(PathBuf::as_path))

@@ -1,6 +1,7 @@
 //! A study file or a BIDS folder, resolved once into what each subject's work needs.
 
 mod file;
+mod lone;
 mod people;
 mod recordings;
 mod search;
@@ -15,6 +16,7 @@ use oddball_preprocess::{FeatureSettings, Marker, Markers, Plan};
 use serde::{Deserialize, Serialize};
 
 use self::file::{StudyFile, SubjectEntry};
+pub use self::lone::pool_of;
 pub(crate) use self::recordings::Recordings;
 pub(crate) use self::search::recordings_among;
 pub(crate) use self::survey::Survey;
@@ -252,6 +254,30 @@ impl Overrides {
             .map_err(|cause| Error::within(path.display(), cause))
     }
 
+    /// The headset that the study names, with the channels that it lists.
+    fn chosen_headset(
+        &self,
+        file: &mut StudyFile,
+        folder: &Path,
+        monitor: &Monitor,
+    ) -> Result<Option<Headset>> {
+        let mut chosen = match (&self.headset, &file.headset) {
+            (Some(name), _) => Some(headset(name, Path::new(""), monitor)?),
+            (None, Some(name)) => Some(headset(name, folder, monitor)?),
+            (None, None) => None,
+        };
+        if let Some(channels) = file.channels.take() {
+            ensure!(
+                !channels.is_empty(),
+                "channels is empty. List some, or remove the key."
+            );
+            chosen
+                .get_or_insert_with(|| Headset::new("custom", Vec::new()))
+                .channels = channels;
+        }
+        Ok(chosen)
+    }
+
     fn resolve(
         &self,
         mut file: StudyFile,
@@ -274,20 +300,7 @@ impl Overrides {
             }
         }
         check_ids(&file.subjects)?;
-        let mut chosen = match (&self.headset, &file.headset) {
-            (Some(name), _) => Some(headset(name, Path::new(""), monitor)?),
-            (None, Some(name)) => Some(headset(name, folder, monitor)?),
-            (None, None) => None,
-        };
-        if let Some(channels) = file.channels.take() {
-            ensure!(
-                !channels.is_empty(),
-                "channels is empty. List some, or remove the key."
-            );
-            chosen
-                .get_or_insert_with(|| Headset::new("custom", Vec::new()))
-                .channels = channels;
-        }
+        let mut chosen = self.chosen_headset(&mut file, folder, monitor)?;
         let lacks_markers =
             is_bare_folder && file.events.target.is_empty() && file.events.nontarget.is_empty();
         if file.bids.is_some() && (chosen.is_none() || lacks_markers) {

@@ -57,6 +57,14 @@ impl Survey {
         })
     }
 
+    /// Of recordings that were opened without a headset. There must be at least one.
+    pub fn of_open(recordings: Vec<Recording>) -> Self {
+        Self {
+            recordings,
+            given: None,
+        }
+    }
+
     /// Sends what the readers had to assume, each warning once.
     pub fn pass_on_warnings(&self, monitor: &Monitor) {
         let mut warnings = Repeats::default();
