@@ -83,7 +83,18 @@ pub(crate) struct LearnerThread {
 impl LearnerThread {
     fn spawn(serve: impl FnOnce(Receiver<Job>) -> Result<()> + Send + 'static) -> Self {
         let ((jobs, received), (failed, failure)) = (channel(), channel());
-        std::thread::spawn(move || serve(received).map_err(|error| drop(failed.send(error))));
+        // Threads of its own, as many as the caller has. After a fork, rayon's global ones are gone.
+        let count = rayon::current_num_threads();
+        std::thread::spawn(move || {
+            let threads =
+                (rayon::ThreadPoolBuilder::new().num_threads(count).build()).map_err(|cause| {
+                    Error::Invalid(format!(
+                        "cannot start the learner's threads: {cause}. Use fewer."
+                    ))
+                });
+            (threads.and_then(|threads| threads.install(|| serve(received))))
+                .map_err(|error| drop(failed.send(error)))
+        });
         Self {
             jobs,
             failure: failure.into(),

@@ -3,7 +3,8 @@
 //! [`Calibration::start`] makes a folder, and [`Calibration::open`] goes on with one. Its
 //! [`state`](Calibration::state) holds the queries and the predictions, and
 //! [`answer`](Calibration::answer) stores replies. A [`ModelFile`] applies the result to a later
-//! pool. Nothing here prints: warnings go to a [`Monitor`], which can also cancel the work.
+//! pool, and [`fit()`] makes one without a folder. Nothing here prints: warnings go to a
+//! [`Monitor`], which can also cancel the work.
 //!
 //! `session.json` is the one file that cannot be computed again. Each change takes the folder's
 //! lock, reads that file afresh, and replaces it durably before anything is acknowledged. The
@@ -16,6 +17,7 @@ mod edits;
 mod engine;
 mod error;
 mod event;
+mod fit;
 mod folder;
 mod item_check;
 mod journal;
@@ -27,6 +29,7 @@ mod predict;
 mod recent;
 mod session;
 mod sheets;
+mod sources;
 mod state;
 mod status;
 mod stimuli;
@@ -35,6 +38,7 @@ mod verdict;
 pub use engine::{Calibration, Change};
 pub use error::{Error, Result};
 pub use event::{Event, Monitor, Note, Warning};
+pub use fit::{Fit, fit};
 pub use journal::{Entry, Reply};
 pub use model_file::ModelFile;
 pub use names::{ITEMS, QUERIES};
@@ -42,4 +46,4 @@ pub use predict::{Accuracy, Predicted, predict};
 pub use session::Setup;
 pub use state::State;
 pub use status::Status;
-pub use verdict::{RankedItem, Winner};
+pub use verdict::{Predictions, RankedItem, Winner};

@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::event::{Monitor, Note, Warning};
 use crate::item_check::check_items;
 use crate::names;
+use crate::verdict::{Predictions, verdicts};
 
 /// Version 2 added a new form of astl-plus's classifier, and `fitted_epochs`.
 const FORMAT_VERSION: u32 = 2;
@@ -85,6 +86,26 @@ impl ModelFile {
         &self.model
     }
 
+    /// The person that it was fitted for.
+    pub fn subject(&self) -> &str {
+        &self.subject
+    }
+
+    /// The algorithm that fitted it.
+    pub fn algorithm(&self) -> Algorithm {
+        self.algorithm
+    }
+
+    /// The channels that a pool must have.
+    pub fn channels(&self) -> &[String] {
+        &self.channels
+    }
+
+    /// The times that a pool must have.
+    pub fn times_s(&self) -> &[f64] {
+        &self.times_s
+    }
+
     /// Scores a pool, unless it was made with other settings. Showings of an item pool their
     /// evidence, except under a model of release 1, whose scores stay as they were.
     pub fn predict(&self, pool: &Pool, monitor: &Monitor) -> Result<Prediction> {
@@ -94,6 +115,25 @@ impl ModelFile {
     /// The same with the pool's items set aside, so that each epoch is scored alone.
     pub fn predict_without_items(&self, pool: &Pool, monitor: &Monitor) -> Result<Prediction> {
         self.score(pool, false, monitor)
+    }
+
+    /// Labels a pool, as `oddball predict` does.
+    pub fn predictions(
+        &self,
+        pool: &Pool,
+        ignore_items: bool,
+        monitor: &Monitor,
+    ) -> Result<Predictions> {
+        let items = if ignore_items {
+            None
+        } else {
+            self.items_of(pool, monitor)?
+        };
+        let prediction = self.score(pool, items.is_some(), monitor)?;
+        let epochs = pool.epochs().len();
+        let items = items.unwrap_or_else(|| Items::singletons(epochs));
+        let verdicts = verdicts(&items, &vec![None; epochs], &prediction);
+        Ok(Predictions::new(&items, &verdicts, &prediction))
     }
 
     /// The pool's items, if it has any and this model can use them.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use oddball_learn::{Algorithm, Items};
-use oddball_pool::Pool;
+use oddball_pool::{Label, Pool};
 use oddball_study::{Learning, files, hash};
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +36,15 @@ pub struct Setup {
     /// The folder of stimulus images, if it is not where it was at preprocessing.
     #[serde(skip)]
     pub stimuli: Option<PathBuf>,
+}
+
+impl Setup {
+    /// The labels of the new subject's pool that count as answers.
+    pub(crate) fn own_labels(&self, pool: &Pool) -> Vec<Option<Label>> {
+        (pool.true_labels().into_iter())
+            .map(|label| label.filter(|_| !self.ignore_labels))
+            .collect()
+    }
 }
 
 fn version_1_ignored_items() -> bool {

@@ -92,6 +92,32 @@ fn decide(members: &[usize], verdicts: &mut [Verdict]) {
     }
 }
 
+/// What is said of each epoch: the columns of `predictions.csv` that are not the pool's.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Predictions {
+    /// The answer, or else the predicted label.
+    pub labels: Vec<Label>,
+    /// Which of the two it is.
+    pub origins: Vec<Origin>,
+    /// The classifier's score.
+    pub scores: Vec<f64>,
+    /// The probability of being a target, from algorithms that have one.
+    pub probabilities: Option<Vec<f64>>,
+}
+
+impl Predictions {
+    pub(crate) fn new(items: &Items, verdicts: &[Verdict], prediction: &Prediction) -> Self {
+        let of_epochs = (0..prediction.scores.len()).map(|epoch| verdicts[items.item_of(epoch)]);
+        Self {
+            labels: of_epochs.clone().map(|verdict| verdict.label).collect(),
+            origins: of_epochs.clone().map(|verdict| verdict.origin).collect(),
+            scores: prediction.scores.clone(),
+            probabilities: of_epochs.map(|verdict| verdict.probability).collect(),
+        }
+    }
+}
+
 /// An item, and how likely it is to be a target: a row of `items.csv`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

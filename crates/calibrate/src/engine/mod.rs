@@ -24,7 +24,7 @@ use crate::session::{Session, Setup};
 use crate::sheets::Labelling;
 use crate::state::State;
 use crate::status::{self, Status};
-use crate::verdict::{ranking, verdicts};
+use crate::verdict::{Predictions, ranking, verdicts};
 use crate::{cache, names, stimuli};
 
 /// An open calibration. Other processes may have the same folder open.
@@ -130,6 +130,16 @@ impl Calibration {
             verdicts,
         };
         Ok(self.state.insert(Arc::new(state)).clone())
+    }
+
+    /// Each epoch's label, score and probability, as of the last change or refresh.
+    pub fn predictions(&mut self) -> Result<Predictions> {
+        let state = self.state()?;
+        Ok(Predictions::new(
+            &self.items,
+            &state.verdicts,
+            &state.prediction,
+        ))
     }
 
     /// How far the calibration is, as of the last change or refresh.

@@ -12,12 +12,13 @@ use rayon::prelude::*;
 use super::{Calibration, outputs_key};
 use crate::cache::{self, FileStamp};
 use crate::error::{Error, Result};
-use crate::event::{self, Event, Monitor, Note, Warning};
+use crate::event::{self, Event, Monitor, Warning};
 use crate::item_check::check_items;
 use crate::learner::LearnerThread;
 use crate::model_file::ModelFile;
 use crate::outputs::Digest;
 use crate::session::{FORMAT_VERSION, Place, PoolReference, Session, Setup};
+use crate::sources::with_sources;
 use crate::status::Status;
 use crate::{folder, names};
 
@@ -48,7 +49,11 @@ impl Calibration {
         let stamps: HashMap<&Path, _> = (sources.iter().map(PathBuf::as_path).chain([target]))
             .map(|path| (path, FileStamp::of(path)))
             .collect();
-        let (pools, paths) = read_pools(target, &sources, monitor)?;
+        let (pools, paths) = with_sources(
+            (Pool::read(target)?, target.into()),
+            (pools::read(&sources)?, sources.clone()),
+            monitor,
+        );
         refuse_own_output(folder, &paths)?;
         for warning in pools::unlike_settings(&pools) {
             monitor.send(Warning::Pools(warning));
@@ -153,15 +158,8 @@ impl Calibration {
         learner: LearnerThread,
         monitor: &Monitor,
     ) -> Self {
-        let Setup {
-            ignore_labels,
-            ignore_items,
-            ..
-        } = session.setup;
-        let items = Items::of(&pools[0]).filter(|_| !ignore_items);
-        let own_labels: Vec<_> = (pools[0].true_labels().into_iter())
-            .map(|label| label.filter(|_| !ignore_labels))
-            .collect();
+        let items = Items::of(&pools[0]).filter(|_| !session.setup.ignore_items);
+        let own_labels = session.setup.own_labels(&pools[0]);
         Self {
             folder: folder.into(),
             monitor: monitor.clone(),
@@ -207,29 +205,6 @@ fn restore(
     learner.started(monitor).ok()?;
     // The pool may have been replaced just before it was read.
     (learner_key(session, paths).ok()? == key).then_some((pool, learner))
-}
-
-/// The new subject's pool, then each source once, in the order that `evaluate` gives them.
-fn read_pools(
-    target: &Path,
-    sources: &[PathBuf],
-    monitor: &Monitor,
-) -> Result<(Vec<Pool>, Vec<PathBuf>)> {
-    let (mut pools, mut paths) = (vec![Pool::read(target)?], vec![target.to_owned()]);
-    let (sources, found) = pools::by_id(pools::read(sources)?, sources.to_vec());
-    for (pool, path) in sources.into_iter().zip(found) {
-        if let Some(twin) = pools
-            .iter()
-            .position(|other| other.epochs() == pool.epochs())
-        {
-            let original = (twin > 0).then(|| paths[twin].clone());
-            monitor.send(Note::RepeatedSource { path, original });
-        } else {
-            pools.push(pool);
-            paths.push(path);
-        }
-    }
-    Ok((pools, paths))
 }
 
 fn refuse_own_output(folder: &Path, paths: &[PathBuf]) -> Result<()> {
