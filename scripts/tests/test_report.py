@@ -7,6 +7,8 @@ from xml.etree import ElementTree
 import h5py
 import numpy as np
 import pytest
+from PIL import Image
+from playwright.sync_api import expect
 
 QUICK = ["--runs", 2, "--max-labels", 10]
 SVG = "{http://www.w3.org/2000/svg}"
@@ -34,6 +36,7 @@ def visit(page, path):
     page.on("pageerror", lambda error: events.append(str(error)))
     page.on("request", lambda r: r.url == path.as_uri() or r.url.startswith("data:") or events.append(r.url))
     page.goto(path.as_uri())
+    page.evaluate("document.querySelectorAll('.fold').forEach(fold => fold.open = true)")
     for width in (1280, 360):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -68,9 +71,29 @@ def test_an_algorithm_keeps_its_colour_whatever_its_company(oddball, simulated, 
     def last_colour(algorithms):
         oddball("evaluate", simulated / "pools", "--out", tmp_path, "--algorithms", algorithms, *QUICK)
         figure = ElementTree.parse(tmp_path / "figures" / "learning-curves.svg")
-        return [line.get("stroke") for line in figure.iter(SVG + "polyline")][-1]
+        return [path.get("stroke") for path in figure.iter(SVG + "path") if path.get("stroke")][-1]
 
     assert last_colour("astl") == last_colour("bl2,war,astl") != last_colour("war")
+
+
+def test_many_subjects_fold_away_behind_an_index_led_by_the_faulty(oddball, page, tmp_path):
+    oddball("simulate", "--headset", "emotiv", "--subjects", 40, "--stimuli", 60, "--out", tmp_path)
+    oddball("preprocess", tmp_path / "study.toml", "--out", tmp_path)
+    with h5py.File(tmp_path / "pools" / "s31.h5", "r+") as pool:
+        pool["epochs"][...] *= np.float32(1000)
+    options = ["--algorithms", "war", "--runs", 1, "--max-labels", 5]
+    oddball("evaluate", tmp_path / "pools", "--out", tmp_path, *options)
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.evaluate("document.documentElement.scrollHeight") < 12_000
+    links = page.locator("tbody a")
+    assert links.count() == 40 and links.first.text_content() == "s31"
+    assert not links.last.is_visible()
+    page.get_by_text("The index of the other").click()
+    figure = page.get_by_role("img", name=f"{links.last.text_content()}: scalp maps", include_hidden=True)
+    assert not figure.is_visible()
+    links.last.click()
+    expect(figure).to_be_in_viewport()
 
 
 def test_users_text_stays_text(oddball, simulated, page, tmp_path):
@@ -110,18 +133,16 @@ def test_wide_names_stay_in_their_place(oddball, simulated, page, tmp_path):
     assert all(name in text for name in ids)
 
 
-def test_wrong_units_and_an_artefact_are_named(oddball, simulated, page, tmp_path):
+def test_wrong_units_and_an_artefact_are_named(oddball, page, tmp_path):
     def edit(at, pool):
-        pool["epochs"][...] *= np.float32([1e-6, 1e3, 1, 1][at])
+        pool["epochs"][...] *= np.float32([1e-6, 1e3, 1, 1, 1, 1][at])
         if at == 2:
             pool["epochs"][7, 3, 20] = 1e9
 
-    pools = edited(simulated, tmp_path / "pools", edit)
-    for at in (5, 6):
-        shutil.copy(simulated / "pools" / "s04.h5", pools / f"s0{at}.h5")
-        with h5py.File(pools / f"s0{at}.h5", "r+") as pool:
-            pool.attrs["subject"] = f"s0{at}"
-            pool["epochs"][0, 0, 0] += at
+    raw = tmp_path / "raw"
+    oddball("simulate", "--headset", "emotiv", "--subjects", 6, "--stimuli", 120, "--out", raw)
+    oddball("preprocess", raw / "study.toml", "--out", raw)
+    pools = edited(raw, tmp_path / "pools", edit)
     oddball("evaluate", pools, "--out", tmp_path, "--algorithms", "bl2", *QUICK)
     visit(page, tmp_path / "report.html")
     warnings = page.locator(".warnings").first.text_content()
@@ -139,7 +160,40 @@ def test_real_faults_are_on_the_first_screen(oddball, data, page, tmp_path):
     assert "s08" not in warnings
 
 
-@pytest.mark.parametrize("study", ["speller", "unicorn"])
+@pytest.mark.parametrize("study", ["speller", "unicorn", "pictures"])
 def test_real_studies(oddball, data, page, tmp_path, study):
     oddball("run", data / study / "study.toml", "--out", tmp_path, "--algorithms", "bl2,war,astl", *QUICK)
     assert "Friedman" in visit(page, tmp_path / "report.html")
+
+
+def test_real_choices_on_channels_of_unknown_position(oddball, data, page, tmp_path):
+    pools = sorted((data / "matrix-free").glob("*.h5"))[:3]
+    options = ["--algorithms", "bl2,war", "--runs", 1, "--max-labels", 5, "--held-out", 0.33]
+    oddball("evaluate", *pools, "--out", tmp_path, *options)
+    text = visit(page, tmp_path / "report.html")
+    assert "Choices right (%)" in text and "There are no scalp maps" in text
+
+
+def test_a_calibration_with_pictures(oddball, simulated, page, tmp_path):
+    def edit(_, pool):
+        count = len(pool["labels"])
+        kinds = np.where(pool["labels"][:] == 1, "<b>target", "other")
+        pool["item"] = [f"{kind} {at % 12}" for at, kind in zip(range(count), kinds, strict=True)]
+        pool["stim_file"] = [f"{at % 12}.{['png', 'jpg', 'webp'][at % 3]}" for at in range(count)]
+
+    pools = edited(simulated, tmp_path / "pools", edit)
+    for at in range(1, 12):
+        Image.new("RGB", (900, 600), (20 * at, 90, 200)).save(
+            tmp_path / f"{at}.{['png', 'jpg', 'webp'][at % 3]}"
+        )
+    (tmp_path / "0.png").write_text("<svg onload='a()'/>")
+    session = tmp_path / "session"
+    options = ["--target", pools / "s01.h5", "--sources", pools, "--ignore-labels", "--stimuli", tmp_path]
+    oddball("calibrate", "start", session, *options)
+    with h5py.File(pools / "s01.h5") as pool:
+        oddball("calibrate", "set", session, pool["labels"][:].argmax(), "target")
+    oddball("report", session)
+    text = visit(page, session / "report.html")
+    assert "<b>target" in text and "answered target" in text and "no picture" in text
+    widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+    assert len(widths) >= 11 and set(widths) == {280}

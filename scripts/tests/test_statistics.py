@@ -1,6 +1,7 @@
 """The numbers in summary.json against NumPy, SciPy and scikit-posthocs, from curves.csv alone."""
 
 import json
+import math
 import shutil
 
 import numpy as np
@@ -115,3 +116,45 @@ def test_effect_sizes(results):
         gains = np.subtract(*(summary["aupc"][pair[side]]["by_subject"] for side in ("first", "second")))
         better, worse = (stats.wilcoxon(g, alternative="greater").statistic for g in (gains, -gains))
         assert pair["rank_biserial"] == close((better - worse) / (better + worse))
+
+
+def exact_p(gains):
+    """SciPy's exact method assumes no ties, so with ties it goes through every way to sign the ranks."""
+    gains = gains[gains != 0]
+    if len(gains) < 2:
+        return 1.0
+    has_ties = len(np.unique(np.abs(gains))) < len(gains)
+    method = stats.PermutationMethod(n_resamples=np.inf) if has_ties else "exact"
+    return stats.wilcoxon(gains, method=method).pvalue
+
+
+def check_paired_tests(summary, scores):
+    """`scores` has each subject's mean AUPC in a column for each algorithm."""
+    tests = summary["paired_tests"]
+    assert len(tests) == math.comb(len(scores.columns), 2)
+    best = scores.mean().nlargest(2)
+    assert scores[[tests[0]["first"], tests[0]["second"]]].mean().tolist() == close(best.tolist())
+    expected = []
+    for test in tests:
+        check_estimate(test["difference"], scores[test["first"]] - scores[test["second"]])
+        # As above, rank the very same numbers.
+        gains = np.subtract(*(summary["aupc"][test[side]]["by_subject"] for side in ("first", "second")))
+        assert test["wins"] == (gains > 0).sum()
+        expected.append(exact_p(gains))
+    assert [test["p"] for test in tests] == pytest.approx(expected, rel=1e-9)
+    corrected = stats.false_discovery_control(expected)
+    assert [test["p_adjusted"] for test in tests] == pytest.approx(corrected, rel=1e-9)
+
+
+def test_paired_tests(results):
+    summary, curves, _ = results
+    check_paired_tests(summary, areas(curves).groupby(["subject", "algorithm"]).mean().unstack())
+
+
+def test_paired_tests_on_held_out_epochs(oddball, tmp_path):
+    oddball("simulate", "--headset", "abm", "--subjects", 12, "--stimuli", 80, "--out", tmp_path)
+    options = ["--algorithms", "bl2,war,astl", "--runs", 1, "--max-labels", 5, "--held-out", 0.5]
+    oddball("run", tmp_path / "study.toml", "--out", tmp_path, *options)
+    curves = pd.read_csv(tmp_path / "curves.csv").assign(bca=lambda table: table.bca_held_out)
+    summary = json.loads((tmp_path / "summary.json").read_text())["held_out"]
+    check_paired_tests(summary, areas(curves).groupby(["subject", "algorithm"]).mean().unstack())

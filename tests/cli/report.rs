@@ -147,6 +147,38 @@ fn a_folder_of_version_1_is_read_whatever_its_line_ends() {
 }
 
 #[test]
+fn a_folder_of_version_2_keeps_its_held_out_scores_choices_and_patterns() {
+    let lab = Lab::empty();
+    lab.copy_in("tests/stored/results-2", "old");
+    lab.ok("report old");
+    let page = lab.read("old/report.html");
+    for words in [
+        "Held-out BCA",
+        "Choices right",
+        "s02: activation pattern",
+        "s02: ERP at P8",
+    ] {
+        assert!(page.contains(words), "no {words:?}");
+    }
+}
+
+#[test]
+fn the_study_file_names_the_channels_that_are_drawn() {
+    let lab = Lab::simulated(2);
+    lab.append("study.toml", "[report]\nchannels = \"f3\"");
+    lab.ok("preprocess study.toml --out out");
+    lab.ok("evaluate out --study study.toml --out e --algorithms bl2 --runs 1 --max-labels 5");
+    for page in ["out/report.html", "e/report.html"] {
+        assert!(lab.read(page).contains("grand average at F3"));
+    }
+    lab.edit("study.toml", "channels = \"f3\"", "channel = \"f3\"");
+    lab.fails(
+        "preprocess study.toml --out out",
+        &["study.toml", "channels"],
+    );
+}
+
+#[test]
 fn damaged_newer_and_missing_results_are_refused() {
     let lab = Lab::empty();
     lab.fails("report nowhere", &["nowhere", "no results folder"]);

@@ -30,6 +30,8 @@ pub mod memory;
 pub mod pools;
 #[doc(hidden)]
 pub mod sheet;
+#[doc(hidden)]
+pub use results::{holds_results, publish};
 
 pub use draft::Draft;
 pub use error::{Error, Result};

@@ -91,6 +91,7 @@ impl Args {
         self.protocol.apply(&mut settings.protocol)?;
         let mut job = Job::new(&self.out, &settings.learning, &settings.protocol);
         job.name = self.name.or(settings.name);
+        job.report = settings.report;
         job.force = self.force;
         job.scope = match (self.merge, self.subject.is_empty()) {
             (true, _) => Scope::Merge,

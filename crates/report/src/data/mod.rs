@@ -1,20 +1,25 @@
 //! The little that a report keeps of each pool.
 
 mod numbers;
+mod pattern;
+mod peers;
 mod response;
 mod spectrum;
 mod sweep;
 
 use std::collections::BTreeMap;
 
+use oddball_ingest::canonical_name;
 use oddball_pool::{Input, Label, Pool, Warning};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use self::numbers::rounded;
-pub(crate) use self::numbers::{extent, median};
-pub(crate) use self::response::Wave;
+pub(crate) use self::numbers::{averaged, extent, median};
+pub(crate) use self::pattern::activation_pattern;
+pub(crate) use self::peers::Peers;
+pub(crate) use self::response::{Erp, Wave};
 pub(crate) use self::spectrum::Spread;
 use self::sweep::Sweep;
 
@@ -33,14 +38,18 @@ pub(crate) struct Subject {
     pub targets: u32,
     pub nontargets: u32,
     pub unlabelled: u32,
+    /// Whether any epoch is of a named item.
+    #[serde(default)]
+    pub has_items: bool,
     pub drops: BTreeMap<String, u32>,
     pub channels: Vec<Channel>,
     pub times_s: Vec<f32>,
-    /// The place in `channels` of the one that the waves are from.
-    pub wave_channel: usize,
-    pub target_wave: Option<Wave>,
-    pub nontarget_wave: Option<Wave>,
-    pub unlabelled_wave: Option<Wave>,
+    /// On the first channel that the study names, or else on the one where the classes differ most.
+    #[serde(flatten)]
+    pub erp: Erp,
+    /// On the other channels that it names.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub more_erps: Vec<Erp>,
     /// Target less non-target, shaped `[channels, times]`, given both classes.
     pub difference_uv: Option<Vec<f32>>,
     /// The correlation of that difference with the other subjects'.
@@ -64,21 +73,56 @@ pub(crate) struct Channel {
 /// An artefact is huge where it spans this many times a channel's usual amplitude.
 pub(crate) const HUGE: f32 = 20.0;
 
-pub(crate) fn condense(pools: &[&Pool]) -> Vec<Subject> {
-    let sweeps: Vec<Sweep> = pools.par_iter().map(|pool| Sweep::of(pool)).collect();
-    let wave_channels = response::clearest_channels(pools, &sweeps);
-    let likenesses = response::likenesses(pools, &sweeps);
-    (pools, sweeps, wave_channels, likenesses)
+/// `labels` has each pool's, and `named` are the channels whose responses are wanted by class.
+pub(crate) fn condense(
+    pools: &[&Pool],
+    labels: &[Vec<Option<Label>>],
+    named: &[String],
+) -> Vec<Subject> {
+    let sweeps = (pools, labels)
         .into_par_iter()
-        .map(|(pool, sweep, channel, likeness)| Subject::new(pool, sweep, channel, likeness))
+        .map(|(pool, labels)| Sweep::of(pool, labels));
+    let sweeps: Vec<Sweep> = sweeps.collect();
+    let clearest = response::clearest_channels(pools, &sweeps);
+    let likenesses = response::likenesses(pools, &sweeps);
+    (pools, labels, sweeps, clearest, likenesses)
+        .into_par_iter()
+        .map(|(pool, labels, sweep, clearest, likeness)| {
+            let mut drawn = Vec::new();
+            for at in named
+                .iter()
+                .filter_map(|name| find_channel(pool.epochs().channels(), name))
+            {
+                if !drawn.contains(&at) {
+                    drawn.push(at);
+                }
+            }
+            if drawn.is_empty() {
+                drawn.push(clearest);
+            }
+            Subject::new(pool, labels, sweep, &drawn, likeness)
+        })
         .collect()
 }
 
+/// The place of the channel that is the same electrode as `name`, however either is spelled.
+pub(crate) fn find_channel(channels: &[impl AsRef<str>], name: &str) -> Option<usize> {
+    let wanted = canonical_name(name);
+    (channels.iter()).position(|channel| canonical_name(channel.as_ref()) == wanted)
+}
+
 impl Subject {
-    fn new(pool: &Pool, sweep: Sweep, wave_channel: usize, likeness: Option<f64>) -> Self {
-        let (epochs, quality, labels) = (pool.epochs(), &pool.quality, pool.true_labels());
+    /// `drawn` holds one channel or more.
+    fn new(
+        pool: &Pool,
+        labels: &[Option<Label>],
+        sweep: Sweep,
+        drawn: &[usize],
+        likeness: Option<f64>,
+    ) -> Self {
+        let (epochs, quality) = (pool.epochs(), &pool.quality);
         let count = |class| labels.iter().filter(|&&label| label == class).count() as u32;
-        let wave = |class| Wave::of(epochs, &labels, class, wave_channel);
+        let erp = |&channel: &usize| Erp::of(epochs, labels, channel);
         let mut drops = BTreeMap::new();
         for dropped in &pool.dropped {
             *drops.entry(dropped.reason.clone()).or_default() += 1;
@@ -107,24 +151,21 @@ impl Subject {
             targets: count(Some(Label::Target)),
             nontargets: count(Some(Label::NonTarget)),
             unlabelled: count(None),
+            has_items: pool
+                .stimuli()
+                .iter()
+                .any(|stimulus| stimulus.item.is_some()),
             drops,
             channels: channels.collect(),
             times_s: numbers::binned(epochs.times_s())
                 .map(|time| time as f32)
                 .collect(),
-            wave_channel,
-            target_wave: wave(Some(Label::Target)),
-            nontarget_wave: wave(Some(Label::NonTarget)),
-            unlabelled_wave: wave(None),
-            difference_uv: sweep.difference_uv.as_ref().map(|values| {
-                (values
-                    .chunks(samples)
-                    .flat_map(numbers::binned)
-                    .map(rounded))
-                .collect()
-            }),
+            erp: erp(&drawn[0]),
+            more_erps: drawn[1..].iter().map(erp).collect(),
+            difference_uv: (sweep.difference_uv.as_ref())
+                .map(|values| numbers::condensed(values, samples)),
             likeness: likeness.map(rounded),
-            artefacts: sweep.artefacts,
+            artefacts: sweep.is_huge.iter().filter(|&&huge| huge).count() as u32,
             raw_spectrum: (quality.raw_spectrum.as_ref()).and_then(|raw| Spread::of(raw, width)),
             filtered_spectrum: filtered.and_then(|found| Spread::of(found, width)),
         }
@@ -143,9 +184,22 @@ impl Subject {
         median(&mut self.channels.iter().map(|c| c.usual_uv).collect::<Vec<_>>())
     }
 
-    /// The difference on the channel of the waves.
-    pub fn difference_wave(&self) -> Option<&[f32]> {
-        (self.difference_uv.as_ref()?.chunks(self.times_s.len())).nth(self.wave_channel)
+    pub fn erps(&self) -> impl Iterator<Item = &Erp> {
+        std::iter::once(&self.erp).chain(&self.more_erps)
+    }
+
+    pub fn channel_names(&self) -> Vec<&str> {
+        self.channels.iter().map(|c| c.name.as_str()).collect()
+    }
+
+    /// The difference on one channel.
+    pub fn difference_wave(&self, channel: usize) -> Option<&[f32]> {
+        (self.difference_uv.as_ref()?.chunks(self.times_s.len())).nth(channel)
+    }
+
+    /// Whether values are shaped `[channels, times]`.
+    pub fn fits(&self, values: &[f32]) -> bool {
+        values.len() == self.times_s.len() * self.channels.len()
     }
 
     pub fn is_flagged(&self, channel: &str) -> bool {
@@ -154,17 +208,10 @@ impl Subject {
 
     pub fn is_consistent(&self) -> bool {
         let times = self.times_s.len();
-        let waves = [
-            &self.target_wave,
-            &self.nontarget_wave,
-            &self.unlabelled_wave,
-        ];
         let spectra = [&self.raw_spectrum, &self.filtered_spectrum];
         times > 0
-            && self.wave_channel < self.channels.len()
-            && (self.difference_uv.iter()).all(|values| values.len() == times * self.channels.len())
-            && (waves.into_iter().flatten())
-                .all(|wave| wave.mean_uv.len() == times && wave.error_uv.len() == times)
+            && self.erps().all(|erp| erp.fits(self.channels.len(), times))
+            && self.difference_uv.iter().all(|values| self.fits(values))
             && spectra.into_iter().flatten().all(Spread::is_consistent)
     }
 }

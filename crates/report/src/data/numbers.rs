@@ -13,8 +13,22 @@ pub(super) fn rounded(value: f64) -> f32 {
 
 /// A time course, with neighbours averaged if it is too long to draw.
 pub(super) fn binned<T: Copy + Into<f64>>(row: &[T]) -> impl Iterator<Item = f64> {
-    (row.chunks(row.len().div_ceil(MOST_TIMES).max(1)))
+    averaged(row, row.len().div_ceil(MOST_TIMES).max(1))
+}
+
+/// The mean of each `count` neighbours.
+pub(crate) fn averaged<T: Copy + Into<f64>>(row: &[T], count: usize) -> impl Iterator<Item = f64> {
+    (row.chunks(count))
         .map(|bin| bin.iter().map(|&value| value.into()).sum::<f64>() / bin.len() as f64)
+}
+
+/// Values shaped `[channels, samples]`, binned and rounded for keeping.
+pub(super) fn condensed(values: &[f64], samples: usize) -> Vec<f32> {
+    values
+        .chunks(samples)
+        .flat_map(binned)
+        .map(rounded)
+        .collect()
 }
 
 /// The median, or 0 of nothing. It reorders the values.

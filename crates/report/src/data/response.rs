@@ -12,6 +12,40 @@ use crate::group::grouped;
 /// With fewer, the others' mean response is too much one person's.
 const FEWEST_TO_COMPARE: usize = 4;
 
+/// The event-related potentials on one channel, by class.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Erp {
+    /// The channel's place among the subject's.
+    #[serde(rename = "wave_channel")]
+    pub channel: usize,
+    pub target_wave: Option<Wave>,
+    pub nontarget_wave: Option<Wave>,
+    pub unlabelled_wave: Option<Wave>,
+}
+
+impl Erp {
+    pub fn of(epochs: &Epochs, labels: &[Option<Label>], channel: usize) -> Self {
+        let wave = |class| Wave::of(epochs, labels, class, channel);
+        Self {
+            channel,
+            target_wave: wave(Some(Label::Target)),
+            nontarget_wave: wave(Some(Label::NonTarget)),
+            unlabelled_wave: wave(None),
+        }
+    }
+
+    pub(super) fn fits(&self, channels: usize, times: usize) -> bool {
+        let waves = [
+            &self.target_wave,
+            &self.nontarget_wave,
+            &self.unlabelled_wave,
+        ];
+        self.channel < channels
+            && (waves.into_iter().flatten())
+                .all(|wave| wave.mean_uv.len() == times && wave.error_uv.len() == times)
+    }
+}
+
 /// One class's mean on one channel, with its standard error over the epochs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Wave {
@@ -20,7 +54,7 @@ pub(crate) struct Wave {
 }
 
 impl Wave {
-    pub(super) fn of(
+    fn of(
         epochs: &Epochs,
         labels: &[Option<Label>],
         class: Option<Label>,
@@ -40,8 +74,12 @@ impl Wave {
         (count > 0.0).then(|| Self::from_moments(moments, count))
     }
 
-    /// The mean of several subjects' means, with its standard error over the subjects.
+    /// The mean of several subjects' means, with its standard error over the subjects. One
+    /// subject keeps its own, over the epochs.
     pub fn over(waves: &[&Self], times: usize) -> Self {
+        if let [only] = waves {
+            return (*only).clone();
+        }
         let moments = (0..times).map(|at| {
             let values = || waves.iter().map(|wave| f64::from(wave.mean_uv[at]));
             (values().sum(), values().map(|value| value * value).sum())

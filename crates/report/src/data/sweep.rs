@@ -11,19 +11,21 @@ pub(super) struct Sweep {
     pub usual_uv: Vec<f32>,
     pub largest_uv: Vec<f32>,
     pub power: Vec<f64>,
-    pub artefacts: u32,
+    /// For each epoch: whether it holds a huge artefact.
+    pub is_huge: Vec<bool>,
 }
 
 impl Sweep {
-    pub fn of(pool: &Pool) -> Self {
+    /// Epochs beyond the end of `labels` count as unlabelled.
+    pub fn of(pool: &Pool, labels: &[Option<Label>]) -> Self {
         let epochs = pool.epochs();
         let (channels, samples) = (epochs.channels().len(), epochs.times_s().len());
         let mut sums = [vec![0.0; epochs.width()], vec![0.0; epochs.width()]];
         let mut counts = [0.0; 2];
         let mut spans = vec![Vec::with_capacity(epochs.len()); channels];
-        for (at, label) in pool.true_labels().into_iter().enumerate() {
+        for at in 0..epochs.len() {
             let epoch = epochs.epoch(at);
-            if let Some(label) = label {
+            if let Some(&Some(label)) = labels.get(at) {
                 let class = usize::from(label == Label::Target);
                 counts[class] += 1.0;
                 for (sum, &value) in sums[class].iter_mut().zip(epoch) {
@@ -37,9 +39,8 @@ impl Sweep {
         let usual_uv: Vec<f32> = spans.iter().map(|all| median(&mut all.clone())).collect();
         // A flat channel has no usual amplitude of its own to exceed.
         let overall = median(&mut usual_uv.clone());
-        let is_huge = |epoch: &usize| {
-            (spans.iter().zip(&usual_uv))
-                .any(|(all, usual)| all[*epoch] > HUGE * usual.max(overall))
+        let is_huge = |epoch: usize| {
+            (spans.iter().zip(&usual_uv)).any(|(all, usual)| all[epoch] > HUGE * usual.max(overall))
         };
         let [others, targets] = &sums;
         Self {
@@ -48,7 +49,7 @@ impl Sweep {
                     .map(|(target, other)| target / counts[1] - other / counts[0])
                     .collect()
             }),
-            artefacts: (0..epochs.len()).filter(is_huge).count() as u32,
+            is_huge: (0..epochs.len()).map(is_huge).collect(),
             largest_uv: (spans.iter())
                 .map(|all| extent(all.iter().copied())[1].max(0.0) as f32)
                 .collect(),

@@ -1,23 +1,14 @@
 //! Event-related potentials on one channel.
 
-use plotters::style::{Color, RGBColor};
+use plotters::style::Color;
 
-use super::{TIME, subject_frame, times_ms, widened};
-use crate::data::{Subject, Wave, extent, median};
+use super::{DIFFERENCE, TIME, times_ms, widened};
+use crate::data::{Erp, Peers, Subject, Wave, extent, median};
 use crate::doubts::is_inverted;
 use crate::error::Result;
-use crate::group::grouped;
-use crate::plot::{Axis, Canvas, Frame, Key, Panel};
-use crate::study::Study;
+use crate::plot::{Axis, Card, Key, Panel};
 use crate::style::{ALERT, FAINT, INK, MUTED, SIGNAL, TARGET};
 use crate::text::fitted;
-
-/// A difference wave this many times the usual size would flatten everyone else's.
-const OFF_SCALE: f32 = 8.0;
-
-fn channel(subject: &Subject) -> &str {
-    &subject.channels[subject.wave_channel].name
-}
 
 /// The mean plus and minus its standard error.
 fn band(wave: &Wave) -> impl Iterator<Item = [f64; 2]> {
@@ -25,150 +16,110 @@ fn band(wave: &Wave) -> impl Iterator<Item = [f64; 2]> {
         .map(|(mean, error)| [mean - error, mean + error])
 }
 
-/// Each class's response, on a scale of the subject's own.
-pub(super) fn waves(subject: &Subject) -> Result<Panel> {
+fn time_axis(subject: &Subject) -> Axis {
+    Axis::linear(TIME, extent(times_ms(subject)), 8)
+}
+
+/// Each class's response, at the times of `subject`.
+pub(crate) fn of_classes(card: Card, subject: &Subject, erp: &Erp) -> Result<Panel> {
     let classes = [
-        ("target", TARGET, &subject.target_wave),
-        ("non-target", INK, &subject.nontarget_wave),
-        ("unlabelled", FAINT, &subject.unlabelled_wave),
+        ("target", TARGET, &erp.target_wave),
+        ("non-target", INK, &erp.nontarget_wave),
+        ("unlabelled", FAINT, &erp.unlabelled_wave),
     ];
     let classes: Vec<_> = (classes.into_iter())
         .filter_map(|(name, colour, wave)| Some((name, colour, wave.as_ref()?)))
         .collect();
-    let frame = subject_frame(
-        subject,
-        &format!("ERP at {}", fitted(channel(subject), 10)),
-        Axis::linear(TIME, extent(times_ms(subject)), 6),
-        amplitude_axis(&classes),
-    );
-    frame.draw(|canvas| draw_classes(canvas, subject, &classes, 1.6, None))
-}
-
-/// Each class's name, colour and wave.
-type Classes<'a> = [(&'static str, RGBColor, &'a Wave)];
-
-fn amplitude_axis(classes: &Classes) -> Axis {
     let values = classes.iter().flat_map(|(_, _, wave)| band(wave)).flatten();
-    Axis::padded("Amplitude (µV)", extent(values.chain([0.0])), 8)
+    let y = Axis::padded("Amplitude (µV)", extent(values.chain([0.0])), 8);
+    card.axes(time_axis(subject), y).draw(|canvas| {
+        canvas.level(0.0, FAINT)?;
+        for &(_, colour, wave) in classes.iter().rev() {
+            canvas.band(times_ms(subject).zip(band(wave)), colour)?;
+            canvas.line(times_ms(subject).zip(widened(&wave.mean_uv)), colour, 1.8)?;
+        }
+        canvas.legend(
+            classes
+                .iter()
+                .map(|&(name, colour, _)| Key::line(name, colour)),
+        )
+    })
 }
 
-fn draw_classes(
-    canvas: &Canvas,
-    subject: &Subject,
-    classes: &Classes,
-    width: f64,
-    note: Option<Key>,
-) -> Result<()> {
-    canvas.level(0.0, FAINT)?;
-    for &(_, colour, wave) in classes.iter().rev() {
-        canvas.band(times_ms(subject).zip(band(wave)), colour)?;
-        canvas.line(times_ms(subject).zip(widened(&wave.mean_uv)), colour, width)?;
-    }
-    let keys = classes
-        .iter()
-        .map(|&(name, colour, _)| Key::line(name, colour));
-    canvas.legend(keys.chain(note))
-}
-
-/// For each kind of pool: the grand average, and every subject's difference wave.
-pub(crate) fn overview(study: &Study) -> Result<Vec<Panel>> {
-    let waves = study.subjects.iter().filter_map(|subject| {
-        let kind = (&subject.headset, channel(subject), &subject.times_s);
-        Some((kind, (subject, subject.difference_wave()?)))
-    });
+/// On each of the drawn channels: the grand average, and every subject's difference wave.
+pub(crate) fn overview(peers: &Peers, card: impl Fn(&str) -> Card) -> Result<Vec<Panel>> {
+    let first = peers.first();
     let mut panels = Vec::new();
-    for (_, group) in grouped(waves) {
-        let peak = |wave: &[f32]| extent(wave.iter().map(|value| value.abs()))[1] as f32;
-        let most = OFF_SCALE
-            * median(&mut Vec::from_iter(
-                group.iter().map(|(_, wave)| peak(wave)),
-            ));
-        let (shown, huge): (Vec<_>, Vec<_>) =
-            group.iter().partition(|(_, wave)| peak(wave) <= most);
-        if !shown.is_empty() {
-            panels.push(grand_average(&shown, &huge)?);
-            panels.push(differences(&shown, &huge)?);
+    for channel in first.erps().map(|erp| erp.channel) {
+        let over = |class: fn(&Erp) -> &Option<Wave>| {
+            let erps = peers.shown.iter().flat_map(|subject| subject.erps());
+            let waves = erps.filter(|erp| erp.channel == channel).flat_map(class);
+            Some(Wave::over(&Vec::from_iter(waves), first.times_s.len()))
+        };
+        let average = Erp {
+            channel,
+            target_wave: over(|erp| &erp.target_wave),
+            nontarget_wave: over(|erp| &erp.nontarget_wave),
+            unlabelled_wave: None,
+        };
+        let card = |what: &str| {
+            card(&format!(
+                "{what} at {}",
+                fitted(&first.channels[channel].name, 10)
+            ))
+        };
+        if peers.shown.len() == 1 {
+            panels.push(of_classes(card("ERP"), first, &average)?);
+        } else {
+            panels.push(of_classes(card("grand average"), first, &average)?);
+            panels.push(differences(card("difference"), peers, channel)?);
         }
     }
     Ok(panels)
 }
 
-/// Subjects with their difference waves.
-type Group<'a> = [(&'a Subject, &'a [f32])];
-
-/// A legend's words for some of the subjects, if there are any.
-fn naming<'a>(what: &str, subjects: impl Iterator<Item = &'a Subject>) -> Option<String> {
-    let ids = Vec::from_iter(subjects.map(|subject| fitted(&subject.id, 8)));
-    match ids.len() {
-        0 => None,
-        1 | 2 => Some(format!("{what}: {}", ids.join(", "))),
-        count => Some(format!("{what}: {count} subjects")),
-    }
-}
-
-fn left_out(huge: &Group) -> Option<Key> {
-    let label = naming("off scale", huge.iter().map(|(subject, _)| *subject))?;
-    Some(Key::note(label))
-}
-
-fn large_frame(shown: &Group, what: &str, y: Axis) -> Frame {
-    let first = shown[0].0;
-    Frame::large(
-        format!(
-            "{}: {what} at {}",
-            fitted(&first.headset, 14),
-            fitted(channel(first), 10)
-        ),
-        shown.iter().any(|(subject, _)| subject.simulated),
-        Axis::linear(TIME, extent(times_ms(first)), 8),
-        y,
-    )
-}
-
-fn grand_average(shown: &Group, huge: &Group) -> Result<Panel> {
-    let subjects = || shown.iter().map(|(subject, _)| subject);
-    let first = shown[0].0;
-    let over = |waves: Vec<&Wave>| Wave::over(&waves, first.times_s.len());
-    let target = over(subjects().filter_map(|s| s.target_wave.as_ref()).collect());
-    let nontarget = over(
-        subjects()
-            .filter_map(|s| s.nontarget_wave.as_ref())
-            .collect(),
-    );
-    let classes = [("target", TARGET, &target), ("non-target", INK, &nontarget)];
-    large_frame(shown, "grand average", amplitude_axis(&classes))
-        .draw(|canvas| draw_classes(canvas, first, &classes, 2.0, left_out(huge)))
-}
-
-fn differences(shown: &Group, huge: &Group) -> Result<Panel> {
-    let first = shown[0].0;
+fn differences(card: Card, peers: &Peers, channel: usize) -> Result<Panel> {
+    let first = peers.first();
+    let waves: Vec<(&Subject, &[f32])> = (peers.shown.iter())
+        .filter_map(|&subject| Some((subject, subject.difference_wave(channel)?)))
+        .collect();
     let middle: Vec<f32> = (0..first.times_s.len())
-        .map(|at| median(&mut Vec::from_iter(shown.iter().map(|(_, wave)| wave[at]))))
+        .map(|at| median(&mut Vec::from_iter(waves.iter().map(|(_, wave)| wave[at]))))
         .collect();
     let span = extent(
-        shown
+        waves
             .iter()
             .flat_map(|(_, wave)| widened(wave))
             .chain([0.0]),
     );
-    let y = Axis::padded("Target − non-target (µV)", span, 8);
-    large_frame(shown, "difference", y).draw(|canvas| {
-        canvas.level(0.0, FAINT)?;
-        for &(subject, wave) in shown {
-            let (colour, width) = if is_inverted(subject) {
-                (ALERT.mix(1.0), 1.5)
-            } else {
-                (MUTED.mix(0.45), 0.9)
-            };
-            canvas.line(times_ms(subject).zip(widened(wave)), colour, width)?;
-        }
-        canvas.line(times_ms(first).zip(widened(&middle)), SIGNAL, 2.4)?;
-        let inverted = shown
+    let inverted = Vec::from_iter(
+        peers
+            .shown
             .iter()
-            .map(|(subject, _)| *subject)
-            .filter(|s| is_inverted(s));
-        let keys = [Key::line("median", SIGNAL), Key::line("subjects", FAINT)].into_iter();
-        let inverted = naming("inverted", inverted).map(|label| Key::line(label, ALERT));
-        canvas.legend(keys.chain(inverted).chain(left_out(huge)))
-    })
+            .filter(|s| is_inverted(s))
+            .map(|s| fitted(&s.id, 8)),
+    );
+    let inverted = match inverted.len() {
+        0 => None,
+        1 | 2 => Some(format!("inverted: {}", inverted.join(", "))),
+        count => Some(format!("inverted: {count} subjects")),
+    };
+    card.axes(time_axis(first), Axis::padded(DIFFERENCE, span, 8))
+        .draw(|canvas| {
+            canvas.level(0.0, FAINT)?;
+            for &(subject, wave) in &waves {
+                let (colour, width) = if is_inverted(subject) {
+                    (ALERT.mix(1.0), 1.5)
+                } else {
+                    (MUTED.mix(0.45), 0.9)
+                };
+                canvas.line(times_ms(subject).zip(widened(wave)), colour, width)?;
+            }
+            canvas.line(times_ms(first).zip(widened(&middle)), SIGNAL, 2.4)?;
+            let keys = [Key::line("median", SIGNAL), Key::line("subjects", FAINT)];
+            canvas.legend(
+                keys.into_iter()
+                    .chain(inverted.map(|label| Key::line(label, ALERT))),
+            )
+        })
 }

@@ -1,4 +1,4 @@
-use super::{subject_frame, widened};
+use super::{subject_card, widened};
 use crate::data::{Spread, Subject, extent};
 use crate::error::Result;
 use crate::plot::{Axis, Key, Panel};
@@ -30,9 +30,7 @@ pub(super) fn before_and_after(subject: &Subject) -> Option<Result<Panel>> {
     };
     let low = over(|spread| &spread.low_db)[0].max(over(|spread| &spread.median_db)[1] - DEPTH_DB);
     let frequencies = extent(stages.iter().flat_map(|(_, _, spread)| places(spread)));
-    let frame = subject_frame(
-        subject,
-        "spectrum",
+    let frame = subject_card(subject, "spectrum").axes(
         Axis::logarithmic("Frequency (Hz)", frequencies),
         Axis::padded(
             "Power (dB re 1 µV²/Hz)",

@@ -3,11 +3,14 @@
 use rayon::prelude::*;
 
 use super::Figure;
+use super::table::Table;
 use crate::error::Result;
 use crate::plot::{Panel, sheet};
 
 /// More warnings than this would push the result off the first screen, so the rest fold away.
 const OPEN_WARNINGS: usize = 5;
+/// A longer list of subjects folds away.
+pub(super) const MOST_IN_VIEW: usize = 16;
 
 pub(super) struct Section {
     pub title: String,
@@ -34,7 +37,21 @@ pub(super) enum Block {
     },
     References(Vec<&'static str>),
     Table(Table),
+    /// A long table of words, folded under its caption and not numbered.
+    Record(Table),
     Figure(Plate),
+    /// Names, each with its meaning.
+    Terms(Vec<(&'static str, &'static str)>),
+    Gallery(Vec<Tile>),
+    /// A place to link to. Within a fold, following the link opens it.
+    Anchor(String),
+    /// The blocks up to the matching `FoldEnd` show at a click on the title.
+    FoldStart {
+        title: String,
+        note: String,
+        is_open: bool,
+    },
+    FoldEnd,
 }
 
 impl Block {
@@ -51,6 +68,19 @@ impl Block {
         (!open.is_empty()).then_some(Self::Warnings { open, folded })
     }
 
+    pub fn fold(title: &str, note: &str, is_open: bool, blocks: Vec<Self>) -> Vec<Self> {
+        let start = Self::FoldStart {
+            title: title.into(),
+            note: note.into(),
+            is_open,
+        };
+        [start]
+            .into_iter()
+            .chain(blocks)
+            .chain([Self::FoldEnd])
+            .collect()
+    }
+
     /// Without a caption it gets no number.
     pub fn figure(name: &str, layout: Layout, panels: Vec<Panel>, caption: &str) -> Self {
         let (name, caption) = (name.into(), caption.into());
@@ -64,37 +94,11 @@ impl Block {
     }
 }
 
-/// The first cell of each row names it.
-#[derive(Default)]
-pub(super) struct Table {
-    pub caption: String,
-    pub header: Vec<String>,
-    pub rows: Vec<Vec<String>>,
-    /// Hidden until its caption is clicked, and not numbered: for long records.
-    pub is_folded: bool,
-    pub number: usize,
-}
-
-impl Table {
-    pub fn new<T: Into<String>>(
-        caption: impl Into<String>,
-        header: impl IntoIterator<Item = T>,
-        rows: impl IntoIterator<Item = Vec<String>>,
-    ) -> Self {
-        Self {
-            caption: caption.into(),
-            header: header.into_iter().map(Into::into).collect(),
-            rows: rows.into_iter().collect(),
-            ..Self::default()
-        }
-    }
-
-    pub fn folded(self) -> Self {
-        Self {
-            is_folded: true,
-            ..self
-        }
-    }
+/// One stimulus of a gallery.
+pub(super) struct Tile {
+    pub name: String,
+    pub note: String,
+    pub data_url: Option<String>,
 }
 
 pub(super) struct Plate {
@@ -109,6 +113,8 @@ pub(super) struct Plate {
 pub(super) enum Layout {
     /// Half the page wide.
     Large,
+    /// Large panels, two to a row.
+    Pair,
     /// Large panels, three to a row.
     Row,
     /// Small panels, four to a row.
@@ -119,6 +125,7 @@ impl Layout {
     pub fn class(self) -> &'static str {
         match self {
             Self::Large => "large",
+            Self::Pair => "pair",
             Self::Row => "row",
             Self::Grid => "grid",
         }
@@ -126,7 +133,8 @@ impl Layout {
 
     fn columns(self) -> usize {
         match self {
-            Self::Large | Self::Row => 3,
+            Self::Large | Self::Pair => 2,
+            Self::Row => 3,
             Self::Grid => 4,
         }
     }
@@ -137,7 +145,7 @@ pub(super) fn number(sections: &mut [Section]) {
     let (mut tables, mut figures) = (0, 0);
     for block in sections.iter_mut().flat_map(|section| &mut section.blocks) {
         let (count, number) = match block {
-            Block::Table(table) if !table.is_folded => (&mut tables, &mut table.number),
+            Block::Table(table) if !table.caption.is_empty() => (&mut tables, &mut table.number),
             Block::Figure(plate) if !plate.caption.is_empty() => (&mut figures, &mut plate.number),
             _ => continue,
         };

@@ -1,18 +1,23 @@
 //! Lays studies out as sections of blocks, which the template turns into HTML.
 
 mod blocks;
-mod data;
+mod calibration;
+mod choices;
 mod headline;
 mod learning;
 mod methods;
 mod provenance;
+mod responses;
 mod statistics;
+mod subjects;
+mod table;
+mod terms;
 
 use askama::Template;
 
 use self::blocks::{Block, Layout, Section};
+use crate::calibration::Calibration;
 use crate::error::{Error, Result, drawing};
-use crate::figures;
 use crate::study::Study;
 use crate::text::listed;
 
@@ -49,16 +54,38 @@ impl Report {
     /// The full report of one study, or several side by side without their subjects' figures.
     pub fn new(studies: &[&Study]) -> Result<Self> {
         studies.iter().try_for_each(|study| study.check())?;
-        let mut sections = match studies {
+        let sections = match studies {
             [] => return Err(Error::Inconsistent("there is no study to report".into())),
             [study] => of_one(study)?,
             _ => side_by_side(studies)?,
         };
+        let title = listed(studies.iter().map(|study| &study.name));
+        Self::of_sections(title, headline::simulated(studies), sections)
+    }
+
+    /// The report of a calibration as it stands.
+    #[doc(hidden)]
+    pub fn of_calibration(calibration: &Calibration) -> Result<Self> {
+        calibration.check()?;
+        let pool = calibration.pool;
+        let simulated = pool
+            .provenance
+            .simulated
+            .then(|| headline::ALL_SIMULATED.into());
+        let title = format!("Calibration of {}", pool.subject);
+        Self::of_sections(title, simulated, calibration::sections(calibration)?)
+    }
+
+    fn of_sections(
+        title: String,
+        simulated: Option<String>,
+        mut sections: Vec<Section>,
+    ) -> Result<Self> {
         sections.retain(|section| !section.blocks.is_empty());
         blocks::number(&mut sections);
         let page = Page {
-            title: listed(studies.iter().map(|study| &study.name)),
-            simulated: headline::simulated(studies),
+            title,
+            simulated,
             sections,
         };
         let (html, figures) = rayon::join(|| page.render(), || blocks::files(&page.sections));
@@ -70,44 +97,35 @@ impl Report {
 }
 
 fn of_one(study: &Study) -> Result<Vec<Section>> {
-    let mut first = headline::of(study);
-    let mut data = data::overview(study, "")?;
-    data.extend(data::subjects(study)?);
-    let (mut learning, mut tests) = (Vec::new(), Vec::new());
+    let mut first = headline::verdict(study);
+    first.extend(terms::list(&[study]));
+    let none = Block::text("The automatic checks of the data raised no warning.");
+    first.push(Block::warnings(study.doubts()).unwrap_or(none));
+    first.extend(learning::means(&[study], Layout::Large)?);
+    let (mut learning, mut choices, mut tests) = (Vec::new(), Vec::new(), Vec::new());
     if let Some(summary) = study.summary() {
-        let panels = figures::learning::means(&[study])?;
-        let caption = learning::MEANS_CAPTION;
-        first.push(Block::figure(
-            "learning-curves",
-            Layout::Large,
-            panels,
-            caption,
-        ));
-        first.push(learning::areas(study, summary, "")?);
-        learning = learning::tables(summary);
-        learning.extend(learning::by_subject(study, summary)?);
-        tests = statistics::of(summary);
+        first.extend(learning::areas(study, summary.leading(), "")?);
+        learning = learning::scores(study, summary, "")?;
+        learning.extend(learning::by_subject(study, summary.leading())?);
+        choices = choices::of(summary, study.is_simulated(), "")?;
+        tests = statistics::of(summary.leading(), learning::scored_epochs(study));
     }
+    let (responses, subjects) = rayon::join(|| responses::of(study, ""), || subjects::of(study));
     Ok(vec![
         Section::new("Summary", first),
+        Section::new("Responses", responses?),
         Section::new("Learning", learning),
+        Section::new("Choices", choices),
         Section::new("Statistics", tests),
-        Section::new("Data", data),
+        Section::new("Subjects", subjects?),
         Section::new("Methods", methods::of(study)),
     ])
 }
 
 fn side_by_side(studies: &[&Study]) -> Result<Vec<Section>> {
     let mut first = vec![headline::table(studies)];
-    let panels = figures::learning::means(studies)?;
-    if !panels.is_empty() {
-        first.push(Block::figure(
-            "learning-curves",
-            Layout::Row,
-            panels,
-            learning::MEANS_CAPTION,
-        ));
-    }
+    first.extend(terms::list(studies));
+    first.extend(learning::means(studies, Layout::Row)?);
     let doubts = studies.iter().flat_map(|study| {
         (study.doubts().into_iter()).map(|doubt| format!("{}: {doubt}", study.name))
     });
@@ -116,19 +134,30 @@ fn side_by_side(studies: &[&Study]) -> Result<Vec<Section>> {
     for (at, study) in studies.iter().enumerate() {
         let suffix = format!("-{}", at + 1);
         let mut blocks = headline::verdict(study);
+        let mut add = |heading: &str, part: Vec<Block>| {
+            blocks.extend((!part.is_empty()).then(|| Block::Heading(heading.into())));
+            blocks.extend(part);
+        };
+        add("Responses", responses::of(study, &suffix)?);
         if let Some(summary) = study.summary() {
-            blocks.extend(learning::tables(summary));
-            blocks.push(learning::areas(study, summary, &suffix)?);
-            blocks.push(Block::Heading("Statistics".into()));
-            blocks.extend(statistics::of(summary));
+            let mut scores = learning::scores(study, summary, &suffix)?;
+            scores.extend(learning::areas(study, summary.leading(), &suffix)?);
+            add("Learning", scores);
+            add(
+                "Choices",
+                choices::of(summary, study.is_simulated(), &suffix)?,
+            );
+            add(
+                "Statistics",
+                statistics::of(summary.leading(), learning::scored_epochs(study)),
+            );
         }
-        blocks.push(Block::Heading("Data".into()));
-        blocks.extend(data::overview(study, &suffix)?);
-        blocks.push(Block::text(
+        let mut subjects = subjects::index(study);
+        subjects.push(Block::text(
             "Each subject's figures are in the study's own report.",
         ));
-        blocks.push(Block::Heading("Methods".into()));
-        blocks.extend(methods::of(study));
+        add("Subjects", subjects);
+        add("Methods", methods::of(study));
         sections.push(Section::new(&study.name, blocks));
     }
     Ok(sections)

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::blocks::{Block, Table};
+use super::blocks::Block;
+use super::table::Table;
 use crate::group::grouped;
 use crate::study::Study;
 use crate::text::listed;
@@ -34,8 +35,9 @@ fn flatten(key: &str, value: &Value, into: &mut Vec<(String, String)>) {
     }
 }
 
-pub(super) fn tables(study: &Study) -> [Block; 2] {
-    [settings(study), inputs(study)].map(|table| Block::Table(table.folded()))
+pub(super) fn tables(study: &Study) -> impl Iterator<Item = Block> {
+    let tables = [settings(study), inputs(study)].into_iter();
+    (tables.filter(|table| !table.rows.is_empty())).map(Block::Record)
 }
 
 fn settings(study: &Study) -> Table {
@@ -71,7 +73,15 @@ fn settings(study: &Study) -> Table {
                 .map(|(key, value)| vec![key, value, "all".into()]),
         );
     }
-    Table::new("Every setting", ["Key", "Value", "Subjects"], rows)
+    let mut table = Table::new("Every setting", ["Key", "Value", "Subjects"], rows);
+    if table
+        .rows
+        .iter()
+        .all(|row| row.last().is_some_and(|whose| whose == "all"))
+    {
+        table.drop_if_constant("Subjects");
+    }
+    table
 }
 
 fn inputs(study: &Study) -> Table {

@@ -49,6 +49,18 @@ impl Axis {
         Self::linear(title, [low - room, high + room], most_ticks)
     }
 
+    /// For whole numbers, with a little room at both ends.
+    pub fn counts(title: &'static str, [first, last]: [usize; 2]) -> Self {
+        let [low, high] = [first as f64, last.max(first + 1) as f64];
+        let mut axis = Self::linear(title, [low, high], 8);
+        axis.ticks.retain(|(place, _)| place.fract() == 0.0);
+        for (place, label) in &mut axis.ticks {
+            *label = short(*place);
+        }
+        axis.span = [low - 0.025 * (high - low), high + 0.025 * (high - low)];
+        axis
+    }
+
     /// For values that are given as their logarithms, as `span` is.
     pub fn logarithmic(title: &'static str, span: [f64; 2]) -> Self {
         let [low, high] = drawable(span.map(|power| power.clamp(-35.0, 35.0)));

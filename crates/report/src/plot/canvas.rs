@@ -1,10 +1,12 @@
-use plotters::coord::Shift;
 use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::text_anchor::HPos;
 
-use super::{Axis, UNITS, font, image, lettering, units};
-use crate::error::{Result, drawing};
-use crate::style::{INK, Marker};
+use super::head::Head;
+use super::image::Cells;
+use super::svg::Svg;
+use super::{Axis, Surface, font, lettering, pixels};
+use crate::error::Result;
+use crate::style::{FAINT, INK, Marker};
 
 /// One entry of a legend: words after a line, a marker, both or neither.
 pub(crate) struct Key {
@@ -42,25 +44,20 @@ impl Key {
 }
 
 /// Draws in the units of a frame's axes.
-pub(crate) struct Canvas<'a, 'svg> {
-    root: &'a DrawingArea<SVGBackend<'svg>, Shift>,
-    plot: &'a DrawingArea<SVGBackend<'svg>, Cartesian2d<Axis, Axis>>,
-    em: f64,
-    pub(super) images: String,
+pub(crate) struct Canvas<'a> {
+    pub(super) surface: &'a Surface,
+    pub(super) plot: &'a DrawingArea<Svg, Cartesian2d<Axis, Axis>>,
 }
 
-impl<'a, 'svg> Canvas<'a, 'svg> {
-    pub(super) fn new(
-        root: &'a DrawingArea<SVGBackend<'svg>, Shift>,
-        plot: &'a DrawingArea<SVGBackend<'svg>, Cartesian2d<Axis, Axis>>,
-        em: f64,
-    ) -> Self {
-        Self {
-            root,
-            plot,
-            em,
-            images: String::new(),
-        }
+impl Canvas<'_> {
+    fn pixel(&self, point: (f64, f64)) -> [f64; 2] {
+        <[i32; 2]>::from(self.plot.map_coordinate(&point)).map(pixels)
+    }
+
+    /// The plot's `[x, y, width, height]` in pixels.
+    fn area(&self) -> [f64; 4] {
+        let (x, y) = self.plot.get_pixel_range();
+        [x.start, y.start, x.end - x.start, y.end - y.start].map(pixels)
     }
 
     pub fn line(
@@ -69,11 +66,8 @@ impl<'a, 'svg> Canvas<'a, 'svg> {
         colour: impl Color,
         width: f64,
     ) -> Result<()> {
-        let style = colour.stroke_width(units(width) as u32);
-        (self
-            .plot
-            .draw(&PathElement::new(Vec::from_iter(points), style)))
-        .map_err(drawing)
+        let points = points.into_iter().map(|point| self.pixel(point));
+        self.surface.line(points, colour, width)
     }
 
     /// A thin line across the whole plot.
@@ -82,17 +76,37 @@ impl<'a, 'svg> Canvas<'a, 'svg> {
         self.line([(x.start, y), (x.end, y)], colour, 0.8)
     }
 
+    /// The same from bottom to top.
+    pub fn upright(&self, x: f64, colour: RGBColor) -> Result<()> {
+        let y = self.plot.get_y_range();
+        self.line([(x, y.start), (x, y.end)], colour, 0.8)
+    }
+
     /// Shades between a low and a high value at each x.
     pub fn band(
         &self,
         points: impl IntoIterator<Item = (f64, [f64; 2])>,
         colour: RGBColor,
     ) -> Result<()> {
-        let (mut outline, highs): (Vec<_>, Vec<_>) = (points.into_iter())
-            .map(|(x, [low, high])| ((x, low), (x, high)))
+        let (lows, highs): (Vec<_>, Vec<_>) = (points.into_iter())
+            .map(|(x, [low, high])| (self.pixel((x, low)), self.pixel((x, high))))
             .unzip();
-        outline.extend(highs.into_iter().rev());
-        (self.plot.draw(&Polygon::new(outline, colour.mix(0.13)))).map_err(drawing)
+        if lows.is_empty() {
+            return Ok(());
+        }
+        let outline = lows.into_iter().chain(highs.into_iter().rev());
+        self.surface.polygon(outline, colour.mix(0.13))
+    }
+
+    /// Fills a rectangle.
+    pub fn bar(
+        &self,
+        [left, right]: [f64; 2],
+        [low, high]: [f64; 2],
+        colour: RGBColor,
+    ) -> Result<()> {
+        let corners = [(left, low), (right, low), (right, high), (left, high)];
+        (self.surface).polygon(corners.map(|corner| self.pixel(corner)), colour)
     }
 
     pub fn marker(
@@ -102,64 +116,27 @@ impl<'a, 'svg> Canvas<'a, 'svg> {
         colour: impl Color,
         radius: f64,
     ) -> Result<()> {
-        self.marker_at(self.plot.map_coordinate(&at), marker, colour, radius)
-    }
-
-    fn marker_at(
-        &self,
-        (x, y): (i32, i32),
-        marker: Marker,
-        colour: impl Color,
-        radius: f64,
-    ) -> Result<()> {
-        let corners: &[(f64, f64)] = match marker {
-            Marker::Circle | Marker::Ring => {
-                let mut style = colour.stroke_width(units(1.0) as u32);
-                style.filled = marker == Marker::Circle;
-                return (self.root.draw(&Circle::new((x, y), units(radius), style)))
-                    .map_err(drawing);
-            }
-            Marker::Square => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
-            Marker::Diamond => &[(0.0, -1.3), (1.3, 0.0), (0.0, 1.3), (-1.3, 0.0)],
-            Marker::Up => &[(0.0, -1.3), (1.2, 0.9), (-1.2, 0.9)],
-            Marker::Down => &[(0.0, 1.3), (1.2, -0.9), (-1.2, -0.9)],
-        };
-        let corners =
-            (corners.iter()).map(|(dx, dy)| (x + units(dx * radius), y + units(dy * radius)));
-        (self
-            .root
-            .draw(&Polygon::new(Vec::from_iter(corners), colour.filled())))
-        .map_err(drawing)
+        self.surface.marker(self.pixel(at), marker, colour, radius)
     }
 
     /// Fills the row above the plot, where it can hide no data.
     pub fn legend(&self, keys: impl IntoIterator<Item = Key>) -> Result<()> {
-        let keys = Vec::from_iter(keys);
+        let (keys, surface) = (Vec::from_iter(keys), self.surface);
         let sample = |key: &Key| if key.has_line { 1.4 } else { 0.7 };
         let ems = |key: &Key| sample(key) + 1.3 + lettering::width(&key.label);
         let needed: f64 = keys.iter().map(ems).sum();
-        let width = f64::from(self.root.dim_in_pixel().0) / UNITS;
-        let em = self.em.min(width / (needed + 0.3));
-        let left = f64::from(self.plot.get_base_pixel().0) / UNITS;
-        let (mut x, y) = (left.min(width - needed * em), 2.6 * self.em);
+        let width = surface.size[0];
+        let em = surface.em.min(width / (needed + 0.3));
+        let (mut x, y) = (self.area()[0].min(width - needed * em), 2.6 * surface.em);
         for key in &keys {
             let end = x + sample(key) * em;
             if key.has_line {
-                let ends = vec![(units(x), units(y)), (units(end), units(y))];
-                let style = key.colour.stroke_width(units(1.8) as u32);
-                self.root
-                    .draw(&PathElement::new(ends, style))
-                    .map_err(drawing)?;
+                surface.line([[x, y], [end, y]], key.colour, 1.8)?;
             }
             if let Some(marker) = key.marker {
-                self.marker_at(
-                    (units((x + end) / 2.0), units(y)),
-                    marker,
-                    key.colour,
-                    0.26 * em,
-                )?;
+                surface.marker([(x + end) / 2.0, y], marker, key.colour, 0.26 * em)?;
             }
-            self.text(
+            surface.text(
                 &key.label,
                 [end + 0.35 * em, y],
                 HPos::Left,
@@ -171,34 +148,24 @@ impl<'a, 'svg> Canvas<'a, 'svg> {
     }
 
     /// Covers the plot with cells, whose rows run from the top, and puts their scale in the
-    /// legend's row. `shares` run from -1 to 1, and `ends` are the labels of those two.
-    pub fn heat_map(&mut self, shares: &[f64], columns: usize, ends: [&str; 2]) -> Result<()> {
-        let (x, y) = self.plot.get_pixel_range();
-        let place = [x.start, y.start, x.end - x.start, y.end - y.start];
-        self.images += &image::element(shares, columns, place)?;
-
-        let (em, middle) = (self.em, f64::from(x.start + x.end) / 2.0 / UNITS);
-        let scale: Vec<f64> = (-10..=10).map(|step| f64::from(step) / 10.0).collect();
-        let place = [middle - 4.0 * em, 2.2 * em, 8.0 * em, 0.8 * em].map(units);
-        self.images += &image::element(&scale, scale.len(), place)?;
-        let style = font(em).color(&INK);
-        self.text(
-            ends[0],
-            [middle - 4.4 * em, 2.6 * em],
-            HPos::Right,
-            style.clone(),
-        )?;
-        self.text(ends[1], [middle + 4.4 * em, 2.6 * em], HPos::Left, style)
+    /// legend's row. `shares` run from -1 to 1, and 1 stands for `limit_uv`.
+    pub fn heat_map(&self, shares: &[f64], columns: usize, limit_uv: f64) -> Result<()> {
+        let area = self.area();
+        self.surface.image(shares, columns, area, Cells::Sharp)?;
+        self.surface.colour_bar(area[0] + area[2] / 2.0, limit_uv)
     }
 
-    pub(super) fn text(
-        &self,
-        text: &str,
-        [x, y]: [f64; 2],
-        side: HPos,
-        style: TextStyle,
-    ) -> Result<()> {
-        let style = style.pos(Pos::new(side, VPos::Center));
-        (self.root.draw_text(text, &style, (units(x), units(y)))).map_err(drawing)
+    /// A small head in the plot's top left corner that shows which colour is which electrode.
+    pub fn head_key(&self, electrodes: &[([f64; 2], RGBColor)]) -> Result<()> {
+        let ([left, top, ..], radius) = (self.area(), 1.7 * self.surface.em);
+        let head = Head {
+            centre: [left + 1.3 * radius, top + 1.2 * radius],
+            radius,
+        };
+        head.outline(self.surface, FAINT)?;
+        let dot = radius * (0.55 / (electrodes.len() as f64).sqrt()).min(0.13);
+        (electrodes.iter()).try_for_each(|&(place, colour)| {
+            (self.surface).marker(head.at(place), Marker::Circle, colour, dot)
+        })
     }
 }

@@ -15,23 +15,12 @@ pub(crate) struct Panel {
 }
 
 impl Panel {
-    /// Takes the elements out of plotters' document, less what the panel's root says once for all.
-    pub(super) fn new(
-        title: &str,
-        [width, height]: [f64; 2],
-        document: &str,
-        images: &str,
-    ) -> Self {
-        let elements = document.split_once('\n').map_or("", |(_, rest)| rest);
-        // Text has its quotes escaped, so these match attributes only.
-        let body = (elements.trim_end().trim_end_matches("</svg>"))
-            .replace(" opacity=\"1\"", "")
-            .replace(" font-family=\"sans-serif\"", "");
+    pub(super) fn new(title: &str, [width, height]: [f64; 2], body: String) -> Self {
         Self {
             title: fitted(title, 200),
             width,
             height,
-            body: body + images,
+            body,
         }
     }
 

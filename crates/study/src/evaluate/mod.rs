@@ -49,6 +49,8 @@ pub struct Job<'a> {
     pub scope: Scope,
     /// Whether to compute curves again that the folder already has.
     pub force: bool,
+    /// What the report draws.
+    pub report: oddball_report::Settings,
     out: &'a Path,
     learning: &'a Learning,
     protocol: &'a Protocol,
@@ -61,6 +63,7 @@ impl<'a> Job<'a> {
             name: None,
             scope: Scope::All,
             force: false,
+            report: oddball_report::Settings::default(),
             out,
             learning,
             protocol,
@@ -84,6 +87,7 @@ impl<'a> Job<'a> {
         });
         let results = Results {
             name: &name,
+            settings: &self.report,
             pools: &pools,
             warnings: &warnings,
             evaluated: Some(evaluated),
@@ -137,6 +141,7 @@ impl Study {
         let write = |warnings: &[String], evaluated| {
             let results = Results {
                 name: &self.name,
+                settings: &self.report,
                 pools: &pools,
                 warnings,
                 evaluated,

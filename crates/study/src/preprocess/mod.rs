@@ -101,6 +101,7 @@ impl Study {
         let results = Results {
             name: &self.name,
             pools: &made.pools,
+            settings: &self.report,
             warnings: &made.failures,
             evaluated: None,
         };

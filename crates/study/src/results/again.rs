@@ -26,15 +26,27 @@ pub fn report(folders: &[PathBuf], out: &Path, monitor: &Monitor) -> Result<Path
             study.name += &format!(" ({})", labels[at]);
         }
     }
-    let report = Report::new(&Vec::from_iter(&studies))?;
+    let own = Some(folders)
+        .filter(|all| all.len() == 1)
+        .map(|all| &*all[0]);
+    publish(&Report::new(&Vec::from_iter(&studies))?, own, out, monitor)
+}
 
+/// Writes a report to `out`, as [`report`] does. Unless `own` is that folder, it refuses to replace
+/// the page of a results folder.
+pub fn publish(
+    report: &Report,
+    own: Option<&Path>,
+    out: &Path,
+    monitor: &Monitor,
+) -> Result<PathBuf> {
     let is_page = out
         .extension()
         .is_some_and(|end| end.eq_ignore_ascii_case("html"))
         && !out.is_dir();
     let page = if is_page { out.into() } else { out.join(PAGE) };
     let home = files::folder_of(&page);
-    let is_own = matches!(folders, [only] if resolved(only) == resolved(home));
+    let is_own = own.is_some_and(|own| resolved(own) == resolved(home));
     ensure!(
         is_own || !saved::holds_results(home) || !page.ends_with(PAGE),
         "{}: this would replace the report of the results that are there. Choose another --out.",
@@ -43,7 +55,7 @@ pub fn report(folders: &[PathBuf], out: &Path, monitor: &Monitor) -> Result<Path
     if is_page {
         files::write(&page, &report.html)?;
     } else {
-        write_report(out, &report, monitor)?;
+        write_report(out, report, monitor)?;
     }
     Ok(page)
 }

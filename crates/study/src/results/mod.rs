@@ -12,10 +12,11 @@ use std::path::{Path, PathBuf};
 
 use oddball_learn::{Curve, Protocol, Summary};
 use oddball_pool::{Input, Pool};
-use oddball_report::{Report, Setup, Study};
+use oddball_report::{Report, Settings, Setup, Study};
 
-pub use self::again::report;
+pub use self::again::{publish, report};
 use self::report::{PAGE, write_report};
+pub use self::saved::holds_results;
 use crate::error::Result;
 use crate::files;
 use crate::monitor::Monitor;
@@ -37,6 +38,7 @@ pub struct Written {
 pub(crate) struct Results<'a> {
     pub name: &'a str,
     pub pools: &'a [Pool],
+    pub settings: &'a Settings,
     /// Doubts beyond each pool's own: subjects that gave no pool, or serve only as sources.
     pub warnings: &'a [String],
     pub evaluated: Option<Evaluated<'a>>,
@@ -54,7 +56,7 @@ pub(crate) struct Evaluated<'a> {
 pub(crate) fn write(out: &Path, results: Results, monitor: &Monitor) -> Result<Written> {
     let mut pools = Vec::from_iter(results.pools);
     pools.sort_by_cached_key(|pool| files::natural_key(&pool.subject));
-    let mut study = Study::new(results.name, &pools);
+    let mut study = Study::with_settings(results.name, &pools, results.settings);
     study.warnings = Vec::from_iter(results.warnings.iter().map(|text| warnings::portable(text)));
     let earlier_curves = match &results.evaluated {
         Some(evaluated) => {
@@ -70,6 +72,7 @@ pub(crate) fn write(out: &Path, results: Results, monitor: &Monitor) -> Result<W
     let curves = (results.evaluated.as_ref().map(|new| &new.curves)).or(earlier_curves.as_ref());
     if let Some(curves) = curves {
         study.summarise(curves)?;
+        study.add_patterns(&pools, curves);
     }
 
     let (tables, report) = rayon::join(

@@ -49,7 +49,8 @@ pub(super) fn write(
     files::write(&out.join(FILE), serde_json::to_string(&saved)? + "\n")
 }
 
-pub(super) fn holds_results(folder: &Path) -> bool {
+/// Whether `preprocess`, `evaluate` or `run` has written into a folder.
+pub fn holds_results(folder: &Path) -> bool {
     folder.join(FILE).exists()
 }
 
@@ -58,7 +59,7 @@ pub(super) fn load(folder: &Path) -> Result<Study> {
     ensure!(
         holds_results(folder),
         "{}: this is no results folder, as it has no {FILE}. Name the --out folder of preprocess, \
-         evaluate or run.",
+         evaluate or run, or a calibration's folder on its own.",
         folder.display()
     );
     let mut saved = read(folder)?;

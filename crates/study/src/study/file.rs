@@ -20,6 +20,8 @@ pub(crate) struct StudyFile {
     pub features: FeatureSettings,
     pub learning: Learning,
     pub evaluation: Protocol,
+    #[serde(deserialize_with = "report")]
+    pub report: oddball_report::Settings,
     pub subjects: Vec<SubjectEntry>,
 }
 
@@ -71,6 +73,20 @@ impl SubjectEntry {
             responses: None,
         }
     }
+}
+
+fn report<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<oddball_report::Settings, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Report {
+        #[serde(default, deserialize_with = "list")]
+        channels: Vec<String>,
+    }
+    let mut settings = oddball_report::Settings::default();
+    settings.channels = Report::deserialize(deserializer)?.channels;
+    Ok(settings)
 }
 
 /// A list, or its only item without brackets.

@@ -50,6 +50,8 @@ pub struct Study {
     pub learning: Learning,
     /// What to evaluate.
     pub protocol: Protocol,
+    /// What the report draws.
+    pub report: oddball_report::Settings,
 }
 
 impl Study {
@@ -131,6 +133,8 @@ pub struct Tables {
     pub learning: Learning,
     /// What to evaluate.
     pub protocol: Protocol,
+    /// What the report draws.
+    pub report: oddball_report::Settings,
 }
 
 impl Tables {
@@ -148,6 +152,7 @@ impl Tables {
                 settings: file.learning,
             },
             protocol: file.evaluation,
+            report: file.report,
         })
     }
 }
@@ -347,6 +352,7 @@ impl Overrides {
                 settings: file.learning,
             },
             protocol: file.evaluation,
+            report: file.report,
         })
     }
 }

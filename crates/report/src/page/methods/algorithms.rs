@@ -23,12 +23,13 @@ pub(super) fn paragraph(algorithms: &[Algorithm], learning: &Learning) -> String
         (settings.filter(|_| has(&[Bl1, Bl2]))).map(|settings| svm(&settings.svm)),
         (settings.filter(|_| has(&[War, Astl]))).map(|settings| war(&settings.war)),
     ];
-    let plus = settings.map(|settings| &settings.plus);
-    let each = used.iter().map(|&algorithm| description(algorithm, plus));
+    let each = used
+        .iter()
+        .map(|&algorithm| description(algorithm, learning));
     Vec::from_iter(each.chain(shared.into_iter().flatten())).join(" ")
 }
 
-fn description(algorithm: Algorithm, plus: Option<&PlusSettings>) -> String {
+fn description(algorithm: Algorithm, learning: &Learning) -> String {
     match algorithm {
         Bl1 => "BL1 was a support vector machine (SVM) trained on the pooled labelled subjects, \
                 and never updated."
@@ -41,14 +42,27 @@ fn description(algorithm: Algorithm, plus: Option<&PlusSettings>) -> String {
                  subjects by the spectral meta-learner (Parisi et al., 2014), and asked for the \
                  labels that it was least sure of."
             .into(),
-        AstlPlus => format!(
-            "ASTL-plus is oddball's own method, not from Wu (2017a): a Bayesian linear \
-             discriminant on each subject's whitened epochs, with a prior from the other \
-             subjects{}.",
-            plus.and_then(turned_off).unwrap_or_default()
-        ),
+        AstlPlus => plus(learning),
         other => format!("For {other}, see oddball's manual."),
     }
+}
+
+fn plus(learning: &Learning) -> String {
+    let method = if learning.is_of_release_1 {
+        "ASTL-plus was the learner of oddball's first release, which has since been replaced: a \
+         Bayesian linear discriminant on each subject's whitened epochs, with a prior from the \
+         other subjects."
+    } else {
+        "ASTL-plus is oddball's own method, and not from Wu (2017a). It is a Bayesian linear \
+         discriminant on epochs that were whitened within each subject, without labels. The \
+         target-minus-non-target response had a Gaussian prior, from the general shape of evoked \
+         responses and from any other subjects. Expectation propagation combined that prior with \
+         the answers and the unanswered epochs, and with the items and choices if any were in use. \
+         Competing hypotheses about the response were averaged by their evidence, and the learner \
+         asked for the labels that it was least sure of."
+    };
+    let off = (learning.settings.as_ref()).and_then(|settings| turned_off(&settings.plus));
+    format!("{method}{}", off.unwrap_or_default())
 }
 
 /// The switches that are off, by their keys in a study file.
@@ -56,7 +70,7 @@ fn turned_off(settings: &PlusSettings) -> Option<String> {
     let table = json!(settings);
     let off = (table.as_object()?.iter()).filter(|(_, on)| **on == false);
     let keys = listed(off.map(|(key, _)| key));
-    (!keys.is_empty()).then(|| format!(", here with {keys} turned off"))
+    (!keys.is_empty()).then(|| format!(" It ran with {keys} turned off."))
 }
 
 fn features(settings: &FeatureSettings, beside_plus: bool) -> String {

@@ -5,18 +5,17 @@ use oddball_preprocess::{BadChannels, Baseline, Filter, Reference};
 use super::recorded::Preprocessing;
 use crate::data::Subject;
 use crate::group::grouped;
-use crate::study::Study;
 use crate::text::{counted, listed, some_of};
 
-pub(super) fn paragraph(study: &Study) -> String {
-    let groups = grouped(study.subjects.iter().map(|s| (steps(s), &s.id)));
+pub(super) fn paragraph(subjects: &[Subject]) -> String {
+    let groups = grouped(subjects.iter().map(|s| (steps(s), &s.id)));
     let mut sentences: Vec<String> = (groups.iter())
         .map(|(steps, ids)| match groups.len() {
             1 => format!("The {steps}"),
             _ => format!("For {}, the {steps}", some_of(ids)),
         })
         .collect();
-    let bad = study.subjects.iter().filter_map(|subject| {
+    let bad = subjects.iter().filter_map(|subject| {
         let recorded = Preprocessing::of(subject);
         let channels = Some(recorded.bad_channels).filter(|all| !all.is_empty())?;
         let action = match recorded.settings?.bad_channel_action {

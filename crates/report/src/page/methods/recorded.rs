@@ -31,6 +31,8 @@ impl Preprocessing {
 pub(super) struct Learning {
     pub features: Option<FeatureSettings>,
     pub settings: Option<oddball_learn::Settings>,
+    /// Release 1 had another learner under the name astl-plus.
+    pub is_of_release_1: bool,
 }
 
 impl Learning {
@@ -38,6 +40,7 @@ impl Learning {
         Self {
             features: typed(setup.settings.get("features")),
             settings: typed(setup.settings.get("learning")),
+            is_of_release_1: setup.is_of_release_1,
         }
     }
 }
