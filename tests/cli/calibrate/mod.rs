@@ -8,6 +8,7 @@ mod items;
 mod learning;
 mod page;
 mod predict;
+mod report;
 mod versions;
 
 use std::collections::BTreeMap;

@@ -2,6 +2,7 @@
 
 mod answering;
 mod opening;
+mod reporting;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

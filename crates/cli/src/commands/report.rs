@@ -1,20 +1,21 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use oddball_study::{files, report};
+use oddball_calibrate::Calibration;
+use oddball_study::{files, holds_results, report};
 
 use crate::console;
 
 /// Where several studies' report goes unless `--out` says otherwise.
 const COMPARISON: &str = "oddball-report";
 
-/// Make a report again from saved results, or set several studies side by side
+/// Report on a calibration or on saved results, or set several studies side by side
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  oddball report results\n  oddball report biosemi abm emotiv --out headsets"
+    after_help = "Example:\n  oddball report session\n  oddball report results\n  oddball report biosemi abm emotiv --out headsets"
 )]
 pub(super) struct Args {
-    /// Folders that preprocess, evaluate or run wrote. Their pools are not needed
+    /// A calibration's folder, or folders that preprocess, evaluate or run wrote
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
     /// The folder for report.html and figures/, or a FILE.html for the page alone [default: DIR
@@ -30,7 +31,13 @@ impl Args {
             [only] => only.clone(),
             _ => COMPARISON.into(),
         });
-        console::announce(&report(&folders, &out, &console::monitor())?);
+        let page = match &folders[..] {
+            [only] if Calibration::exists(only) && !holds_results(only) => {
+                Calibration::open(only, &console::calibration_monitor())?.report(&out)?
+            }
+            _ => report(&folders, &out, &console::monitor())?,
+        };
+        console::announce(&page);
         Ok(())
     }
 }
