@@ -19,7 +19,7 @@ fn mean_bca(lab: &Lab, algorithm: &str) -> f64 {
 #[test]
 #[ignore = "needs ODDBALL_TEST_DATA"]
 fn war_and_astl_match_the_reference_and_astl_plus_beats_the_sketch() {
-    // From scripts/reference/paper.py and beyond.py, with 30 runs.
+    // From scripts/reference/paper.py, with 30 runs. The last figure is that of a simple whitened discriminant.
     for (study, war, astl, sketch) in [
         ("speller/study", 59.8, 60.1, 68.5),
         ("speller/study-with-faults", 57.5, 57.4, 68.4),

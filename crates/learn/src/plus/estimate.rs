@@ -254,7 +254,8 @@ impl Estimate {
             let sampling = sampling(recalls[0], targets) + sampling(recalls[1], others);
             variance += mass * (sampling / TESTED_PART + (LAPSES_SPREAD * gain).powi(2));
         }
-        let kernel: Vec<f64> = (0..101)
+        // The blur reaches past 100%, and what lies there counts as 100%.
+        let kernel: Vec<f64> = (0..151)
             .map(|lag| gaussian(f64::from(lag) / 100.0 / variance.sqrt()))
             .collect();
         let blurred = |at: usize| {
@@ -262,7 +263,7 @@ impl Estimate {
                 .map(|from: usize| percents[from] * kernel[from.abs_diff(at)])
                 .sum()
         };
-        let density: Vec<f64> = (0..101).map(blurred).collect();
+        let density: Vec<f64> = (0..151).map(blurred).collect();
         [0.05, 0.5, 0.95].map(|part| quantile(&density, part))
     }
 }

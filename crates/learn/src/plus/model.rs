@@ -11,6 +11,7 @@ use super::outcome::{Opinion, Outcome};
 use crate::data::Signals;
 use crate::error::{Error, Result};
 use crate::prediction::Prediction;
+use crate::vector::dot;
 
 /// All that is needed to score a later pool. An item's score depends on no epochs but its own and
 /// those of its choice.
@@ -49,6 +50,24 @@ impl Discriminant {
             && (0.0..=1.0).contains(&share)
     }
 
+    /// The weights, and the part of their length that is kept. A pool without the reference signal
+    /// says nothing along its direction, so the weights are projected off it.
+    fn weights_for(&self, signals: &Signals) -> (Vec<f64>, f64) {
+        let mut weights = self.weights.clone();
+        let is_missing = signals.epochs.reference_uv().is_none();
+        let Some(direction) = self.alignment.reference_direction().filter(|_| is_missing) else {
+            return (weights, 1.0);
+        };
+        for band in weights.chunks_exact_mut(direction.len()) {
+            let along = dot(band, &direction);
+            band.iter_mut()
+                .zip(&direction)
+                .for_each(|(weight, d)| *weight -= along * d);
+        }
+        let kept = (dot(&weights, &weights) / dot(&self.weights, &self.weights)).sqrt();
+        (weights, kept.max(1e-3))
+    }
+
     /// The model must be sound.
     pub fn predict(&self, signals: &Signals) -> Result<Prediction> {
         let places = channel_order(&self.channels, &self.times_s, signals.epochs)
@@ -59,16 +78,18 @@ impl Discriminant {
             rereference: false,
         });
         let layout = Layout::of(signals);
+        let (weights, kept) = self.weights_for(signals);
+        let mixture = Mixture {
+            correlation: self.mixture.correlation * kept,
+            ..self.mixture
+        };
         let sums = layout.sums(
             aligned
-                .times(&self.weights)
+                .times(&weights)
                 .iter()
-                .map(|score| score + self.bias),
+                .map(|score| (score + self.bias) / kept),
         );
-        let (ratios, none) = (
-            layout.log_ratios(self.mixture, &sums),
-            vec![None; layout.len()],
-        );
+        let (ratios, none) = (layout.log_ratios(mixture, &sums), vec![None; layout.len()]);
         let outcome = if layout.items.choices().is_empty() {
             Outcome::of_ratios(ratios)
         } else {

@@ -35,7 +35,8 @@ pub(super) fn search(
     }
     let none = vec![None; layout.len()];
     let mut problem = Problem::new(basis, layout, &none, settings);
-    problem.fit_mixture = false;
+    // The skew alone cannot tell the share from the correlation, but repeats and choices can.
+    problem.fit_mixture &= layout.has_structure();
     let fit = |start| problem.solve(random_start(basis, start), FIRST_STEPS);
     let mut fits: Vec<Fit> = (0..STARTS).map(fit).collect();
     fits.sort_by(|a, b| {

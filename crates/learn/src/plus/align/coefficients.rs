@@ -96,13 +96,13 @@ fn powers(x: &Rows, channels: usize) -> Vec<f64> {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Scaling {
     pub bands: usize,
-    reference: Option<Reference>,
+    pub reference: Option<Reference>,
     /// Each channel's gain. A flat one has 0.
     pub gains: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Reference {
+pub(super) struct Reference {
     /// How much of it is added back to each channel.
     part: f64,
     /// Predicts it from the channels, for a later pool that has not kept it.

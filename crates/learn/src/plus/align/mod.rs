@@ -178,6 +178,14 @@ impl Alignment {
         z
     }
 
+    /// The unit vector over the whitened channels along which the reference signal was added, if it was.
+    pub fn reference_direction(&self) -> Option<Vec<f64>> {
+        self.scaling.reference.as_ref()?;
+        let direction = self.spatial.times(&self.scaling.gains);
+        let length = crate::vector::dot(&direction, &direction).sqrt();
+        Some(direction.iter().map(|value| value / length).collect())
+    }
+
     /// The number of features.
     pub fn width(&self) -> usize {
         self.centre.len()

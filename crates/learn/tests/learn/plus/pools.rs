@@ -95,25 +95,28 @@ fn a_response_far_above_the_noise_is_found_without_error() {
 #[test]
 fn the_share_moves_from_the_sources_towards_the_new_subjects() {
     for (share, range) in [(0.04, 0.02..0.1), (0.45, 0.38..0.52)] {
-        let new = Recipe {
-            share,
-            epochs: 1000,
-            ..Recipe::default()
-        }
-        .pool(0);
-        let outcome = calibrate(&new, &Recipe::default().sources(), 50);
-        let found = outcome
-            .prediction
-            .probabilities
-            .unwrap()
-            .iter()
-            .sum::<f64>()
-            / 1000.0;
-        assert!(
-            range.contains(&found) && outcome.bca > 0.75,
-            "{found}, {}",
-            outcome.bca
+        let (recipe, sources) = (
+            Recipe {
+                share,
+                epochs: 1000,
+                ..Recipe::default()
+            },
+            Recipe::default().sources(),
         );
+        // Fifty answers leave one subject's share uncertain by about 0.06.
+        let (mut found, mut bca) = (0.0, 0.0);
+        for subject in [0, 10, 11, 12] {
+            let outcome = calibrate(&recipe.pool(subject), &sources, 50);
+            found += outcome
+                .prediction
+                .probabilities
+                .unwrap()
+                .iter()
+                .sum::<f64>()
+                / 4000.0;
+            bca += outcome.bca / 4.0;
+        }
+        assert!(range.contains(&found) && bca > 0.75, "{found}, {bca}");
     }
 }
 

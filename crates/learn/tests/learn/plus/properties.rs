@@ -82,7 +82,14 @@ fn neither_the_unit_nor_the_baseline_matters() {
 #[test]
 fn every_switch_changes_the_scores_and_none_breaks_the_learner() {
     let (new, mut sources) = (Recipe::default().pool(0), Recipe::default().sources());
-    (0..400).for_each(|epoch| sources[2].set_label(epoch, None, Origin::Marker));
+    // An unlabelled source counts only if its response can be found without labels.
+    sources[2] = Recipe {
+        epochs: 1500,
+        response_uv: 14.0,
+        ..Recipe::default()
+    }
+    .pool(3);
+    (0..1500).for_each(|epoch| sources[2].set_label(epoch, None, Origin::Marker));
     let usual = calibrate(&new, &sources, 20).prediction.scores;
     let defaults = serde_json::to_value(Settings::default().plus).unwrap();
     for (key, _) in defaults

@@ -1,7 +1,7 @@
 //! Pools on a line of electrodes with coloured, correlated noise, and a calibration to run on them.
 
 use oddball_learn::{
-    Algorithm, Answers, Cohort, Model, Prediction, Result, Settings, Signals, Source,
+    Algorithm, Answers, Cohort, Learner, Model, Prediction, Result, Settings, Signals, Source,
 };
 use oddball_pool::{Epochs, Label, Pool, Stimulus};
 use oddball_preprocess::FeatureSettings;
@@ -100,6 +100,61 @@ impl Recipe {
     pub fn sources(&self) -> Vec<Pool> {
         (1..4).map(|subject| self.pool(subject)).collect()
     }
+}
+
+/// Makes items of so many showings, and choices of so many items, from the pool's epochs by class.
+/// What is left over is dropped. Without `choices`, the same items stand alone.
+pub fn with_items(pool: &Pool, repeats: usize, size: usize, choices: bool) -> Pool {
+    let of_class =
+        |class| (0..pool.labels().len()).filter(move |&e| pool.labels()[e] == Some(class));
+    let (targets, others) = (
+        Vec::from_iter(of_class(Label::Target)),
+        Vec::from_iter(of_class(Label::NonTarget)),
+    );
+    let groups = targets
+        .chunks_exact(repeats)
+        .zip(others.chunks_exact(repeats * (size - 1)));
+    let (mut named, mut kept) = (pool.clone(), Vec::new());
+    for (group, (target, others)) in groups.enumerate() {
+        for (at, &epoch) in target.iter().chain(others).enumerate() {
+            let (item, choice) = (
+                format!("{group}-{}", (at / repeats + group) % size),
+                group.to_string(),
+            );
+            named.set_item(epoch, Some(&item), choices.then_some(&choice));
+            kept.push(epoch);
+        }
+    }
+    kept.sort_unstable();
+    named.select(&kept).unwrap()
+}
+
+/// Runs `work` on a learner with these labelled sources.
+pub fn with_learner<T>(
+    new: &Pool,
+    sources: &[Pool],
+    work: impl FnOnce(&mut dyn Learner) -> T,
+) -> T {
+    let signals = sources.iter().chain([new]).map(Signals::of).collect();
+    let cohort = Cohort::new(signals, &FeatureSettings::default(), &Settings::default()).unwrap();
+    let task = cohort.task(sources.len());
+    let source = |at: usize| task.source(at, sources[at].true_labels()).unwrap();
+    let sources: Vec<Source> = (0..sources.len()).map(source).collect();
+    work(
+        Algorithm::AstlPlus
+            .start(&task, &Vec::from_iter(&sources), &[], 0)
+            .unwrap()
+            .as_mut(),
+    )
+}
+
+/// The true labels of these epochs.
+pub fn answers_of(pool: &Pool, epochs: impl IntoIterator<Item = usize>) -> Answers {
+    let mut answers = Answers::none(pool.labels().len());
+    epochs
+        .into_iter()
+        .for_each(|epoch| answers.set(epoch, pool.labels()[epoch].unwrap()));
+    answers
 }
 
 pub struct Outcome {

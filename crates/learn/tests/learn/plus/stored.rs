@@ -1,7 +1,7 @@
 use oddball_learn::{Model, Signals};
 use oddball_pool::{Epochs, Pool, Stimulus};
 
-use super::scalp::{Recipe, balanced_accuracy, calibrate};
+use super::scalp::{Recipe, answers_of, balanced_accuracy, calibrate, with_items, with_learner};
 
 #[test]
 fn a_stored_model_gives_the_same_scores_and_serves_a_later_pool() {
@@ -75,6 +75,9 @@ fn a_literal_model_scores_as_its_equations_say_and_a_damaged_one_is_refused() {
         ("[1, 6]", "[1]"),
         ("[[1], [-1]]", "[[1]]"),
         ("[2, 100]", "[]"),
+        ("[2, 100]", "[-2, 100]"),
+        (r#""share": 0.5"#, r#""share": 1.5"#),
+        (r#""scale": 2"#, r#""scale": 1e300"#),
     ] {
         assert!(
             predict(&STORED.replace(sound, damaged))
@@ -83,4 +86,89 @@ fn a_literal_model_scores_as_its_equations_say_and_a_damaged_one_is_refused() {
                 .contains("damaged")
         );
     }
+}
+
+#[test]
+fn a_fitted_model_with_a_value_out_of_range_is_refused() {
+    let new = Recipe::default().pool(0);
+    let sound = serde_json::to_value(calibrate(&new, &[], 20).model).unwrap();
+    for (pointer, value) in [
+        ("/mixture/correlation", 1.0),
+        ("/mixture/log_odds", 1e3),
+        ("/platt/share", -0.1),
+        ("/weights/0", 1e300),
+        ("/alignment/energy_limit", -1.0),
+        ("/alignment/spatial/values/0", 1e300),
+        ("/alignment/scaling/gains/0", -1.0),
+    ] {
+        let mut damaged = sound.clone();
+        *damaged["discriminant"].pointer_mut(pointer).unwrap() = value.into();
+        let model: Model = serde_json::from_value(damaged).unwrap();
+        let refusal = model.predict(&Signals::of(&new)).unwrap_err().to_string();
+        assert!(refusal.contains("damaged"), "{pointer}");
+    }
+}
+
+#[test]
+fn a_model_fitted_with_the_reference_signal_also_serves_a_pool_without_it() {
+    let recipe = Recipe {
+        epochs: 800,
+        ..Recipe::default()
+    };
+    let (plain, raw) = (
+        recipe.pool(0),
+        Recipe {
+            average_reference: false,
+            ..recipe
+        }
+        .pool(0),
+    );
+    let first_channel = |epoch| {
+        plain
+            .epochs()
+            .epoch(epoch)
+            .iter()
+            .zip(raw.epochs().epoch(epoch))
+            .take(20)
+    };
+    let reference = (0..800)
+        .flat_map(first_channel)
+        .map(|(plain, raw)| raw - plain)
+        .collect();
+    let epochs = plain.epochs().clone().with_reference(reference).unwrap();
+    let kept = Pool::new(
+        "s0",
+        "line",
+        epochs,
+        plain.stimuli().to_vec(),
+        plain.labels().to_vec(),
+    )
+    .unwrap();
+    let model = with_learner(&kept, &[], |learner| {
+        learner.update(&answers_of(&kept, 0..400)).unwrap();
+        learner.model().unwrap()
+    });
+    let [with, without] = [&kept, &plain].map(|pool| {
+        let prediction = model.predict(&Signals::of(pool)).unwrap();
+        balanced_accuracy(pool, &prediction, &Vec::from_iter(400..800))
+    });
+    assert!(
+        with != without && with.min(without) > 0.75,
+        "{with} and {without}"
+    );
+}
+
+#[test]
+fn a_restored_learner_gives_the_same_predictions_queries_and_model() {
+    let new = with_items(&Recipe::default().pool(0), 2, 5, true);
+    let (answers, open) = (answers_of(&new, 0..10), Vec::from_iter(50..100));
+    with_learner(&new, &Recipe::default().sources(), |learner| {
+        let mut restored = oddball_learn::restore(&learner.snapshot().unwrap()).unwrap();
+        assert_eq!(
+            restored.update(&answers).unwrap(),
+            learner.update(&answers).unwrap()
+        );
+        assert_eq!(restored.choose(&open, 5), learner.choose(&open, 5));
+        assert_eq!(restored.model().unwrap(), learner.model().unwrap());
+    });
 }
