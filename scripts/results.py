@@ -1,211 +1,269 @@
-"""Prints the tables of docs/results.md, from the real recordings.
+"""Prints docs/results.md, from the real recordings.
 
-    cargo build && cargo build -p oddball-learn --example plus_trace
-    python scripts/results.py target/debug/oddball [DATA]
+    cargo build --release --workspace --bins --example trace
+    pip install --no-deps toeplitzlda==0.4.1 blockmatrix
+    python scripts/results.py target/release/oddball [DATA] > docs/results.md
 
-DATA, by default ODDBALL_TEST_DATA, holds the folders `speller` and `unicorn`.
+DATA, by default ODDBALL_TEST_DATA, holds a folder for each set.
 """
 
 import argparse
 import csv
-import io
 import os
-import shutil
 import subprocess
 import tempfile
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from string import Template
 
 import numpy as np
-from pyriemann.estimation import XdawnCovariances
-from pyriemann.tangentspace import TangentSpace
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.linear_model import LogisticRegression
-from sklearn.metrics import roc_auc_score
-from sklearn.model_selection import cross_val_predict
 
-from reference import beyond
-from reference.baselines import read_pool
-from reference.paper import BATCH, ROUNDS, Array, Labelled, bca, splits
+from reference.plus import Array, Layout, Places, Pool, read_pool
+from reference.trace import Stage, trace
 
-STUDIES = {
-    "speller": "speller/study.toml",
-    "speller with faults": "speller/study-with-faults.toml",
-    "unicorn": "unicorn/study.toml",
+# Each set's number of queried labels, and how often its epochs are shuffled into thirds.
+SETS = {
+    "speller": (50, 3),
+    "unicorn": (50, 2),
+    "errors": (50, 6),
+    "matrix": (50, 1),
+    "matrix-free": (50, 1),
+    "pictures": (15, 8),
 }
-CLEAN = ("speller", "unicorn")
-ALGORITHMS = ("bl1", "bl2", "war", "astl", "astl-plus")
-PARTS = (
-    "whiten_spectrum",
-    "unlabelled_epochs",
-    "damp_artefacts",
-    "leave_one_out",
-    "active_queries",
-    "fit_mixture",
-    "source_variation",
-    "unlabelled_sources",
-    "own_average",
-)
-METRICS = ("bca", "bca_pool", "auc")
-RUNS, RIEMANN_RUNS = 30, 3
-# By algorithm and metric: the mean at each label count.
-Curves = dict[tuple[str, str], Array]
+CROSSED = (("speller", "unicorn"), ("unicorn", "speller"))
+REPEATS = (2, 3, 5, 15)
+SOURCES = 7
 
 
-def row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
+def bca(labels: Places, scores: Array) -> float:
+    return float(50 * ((scores[labels == 1] > 0).mean() + (scores[labels == 0] <= 0).mean()))
 
 
-def table(title: str, *columns: str) -> None:
-    print(f"\n## {title}\n")
-    row(*columns)
-    row(*["---"] * len(columns))
+def thirds(labels: Places, shuffles: int) -> list[list[int]]:
+    """Each third has a third of each class."""
+    folds = []
+    for shuffle in range(shuffles):
+        order = np.random.default_rng(shuffle).permutation(len(labels))
+        order = order[np.argsort(labels[order], kind="stable")]
+        folds += [order[third::3].tolist() for third in range(3)]
+    return folds
 
 
-def percent(values: Iterable[float]) -> str:
-    return " / ".join(f"{100 * value:.1f}" for value in values)
+def toeplitz_scores(pool: Pool, training: Places) -> Array:
+    """ToeplitzLDA with its defaults, and the threshold midway between the classes' means."""
+    from toeplitzlda.classification import ToeplitzLDA  # The tests import this page without it.
 
-
-def ends_and_mean(curve: Array) -> str:
-    return percent([curve[0], curve[-1], curve.mean()])
+    x, y = pool.epochs.mT.reshape(len(pool.epochs), -1), pool.labels[training]
+    lda = ToeplitzLDA(n_channels=len(pool.channels))
+    lda.fit(x[training], y)
+    scores = x @ np.ravel(lda.coef_)
+    return np.asarray(scores - (scores[training][y == 0].mean() + scores[training][y == 1].mean()) / 2)
 
 
 @dataclass
-class Oddball:
-    binary: Path
-    scratch: Path
+class Subject:
+    """One subject's runs: for each fold, its stages."""
 
-    def run(self, *arguments: str | Path) -> Path:
-        out = Path(tempfile.mkdtemp(dir=self.scratch))
-        done = subprocess.run(
-            [self.binary, *arguments, "--out", out], check=False, capture_output=True, text=True
-        )
-        if done.returncode:
-            raise SystemExit(done.stderr)
+    labels: Places
+    folds: list[list[int]]
+    runs: list[list[Stage]]
+
+    def accuracies(self, stage: int) -> Array:
+        pairs = zip(self.folds, self.runs, strict=True)
+        return np.array([bca(self.labels[fold], run[stage].scores[fold]) for fold, run in pairs])
+
+    def intervals(self, stage: int) -> Array:
+        return 100 * np.array([run[stage].interval for run in self.runs], float)
+
+    def coverage(self, stage: int) -> float:
+        (low, high), truth = self.intervals(stage).T, self.accuracies(stage).mean()
+        return float(100 * np.mean((low <= truth) & (truth <= high)))
+
+    def told(self, stage: int, finding: str) -> float:
+        return float(100 * np.mean([finding in run[stage].findings for run in self.runs]))
+
+
+def means(subjects: Iterable[Subject], stage: int) -> Array:
+    return np.array([subject.accuracies(stage).mean() for subject in subjects])
+
+
+def in_parallel(work: Callable[[int], Subject], count: int) -> list[Subject]:
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        return list(threads.map(work, range(count)))
+
+
+class Bench:
+    def __init__(self, binary: Path, data: Path, scratch: Path) -> None:
+        self.binary, self.data, self.scratch = binary, data, scratch
+        self.pools, self.subjects = cache(self.make_pools), cache(self.calibrate)
+
+    def run(self, out: Path, *arguments: str | Path) -> Path:
+        subprocess.run([self.binary, *arguments, "--out", out], check=True, capture_output=True)
         return out
 
-    def preprocess(self, study: Path) -> list[Path]:
-        return sorted((self.run("preprocess", study) / "pools").glob("*.h5"))
+    def make_pools(self, name: str) -> list[Path]:
+        folder, study = self.data / name, self.data / name / "study.toml"
+        if study.exists():
+            folder = self.run(self.scratch / name, "preprocess", study) / "pools"
+        return sorted(folder.glob("*.h5"))
 
-    def evaluate(self, pools: Sequence[Path], *options: str | Path) -> Curves:
-        found: dict[tuple[str, str], dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
-        with (self.run("evaluate", *pools, *options) / "curves.csv").open() as file:
-            for line in csv.DictReader(file):
-                for metric in filter(line.get, METRICS):
-                    found[line["algorithm"], metric][int(line["labels"])].append(float(line[metric]))
-        return {key: np.array([np.mean(at[n]) for n in sorted(at)]) for key, at in found.items()}
+    def sources(self, name: str, new: int, origin: str | None) -> list[Path]:
+        pools = self.pools(origin) if origin else []
+        return (pools[new + 1 :] + pools[:new])[:SOURCES] if origin == name else pools
 
-    def trace(self, new: Path, sources: Sequence[Path]) -> dict[int, Array]:
-        """By label count: each unanswered epoch's class, score, probability and the estimate."""
-        program = self.binary.parent / "examples" / f"plus_trace{self.binary.suffix}"
-        text = subprocess.check_output([program, new, *sources], text=True)
-        lines = np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1)
-        return {labels: lines[lines[:, 0] == labels, 1:] for labels in (0, 50)}
+    def calibrate(self, name: str, origin: str | None, algorithm: str = "astl-plus") -> list[Subject]:
+        """Every subject of a set, with sources from the set `origin`."""
+        (count, shuffles), pools = SETS[name], self.pools(name)
+        sources = [self.sources(name, new, origin) for new in range(len(pools))]
+        then_all = algorithm == "astl-plus" and origin == name
 
-    def traces(self, pools: Sequence[Path]) -> list[dict[int, Array]]:
-        return [self.trace(new, [pool for pool in pools if pool != new]) for new in pools]
+        def subject(new: int) -> Subject:
+            labels = read_pool(pools[new]).labels
+            folds = thirds(labels, shuffles)
+            runs = trace(
+                self.binary, pools[new], sources[new], count, folds, then_all=then_all, algorithm=algorithm
+            )
+            return Subject(labels, folds, runs)
 
+        return in_parallel(subject, len(pools))
 
-def metrics(y: Array, scores: Array, rest: Array) -> list[float]:
-    """In the order of METRICS. `rest` indexes the unanswered epochs."""
-    whole = y.astype(float)
-    whole[rest] = scores[rest]
-    return [bca(y[rest], scores[rest]), bca(y, whole), float(roc_auc_score(y[rest], scores[rest]))]
+    def toeplitz(self, name: str) -> Array:
+        found = []
+        for pool in map(read_pool, self.pools(name)):
+            every, folds = np.arange(len(pool.labels)), thirds(pool.labels, SETS[name][1])
+            if len(pool.channels) > 32:  # One fit then takes many seconds.
+                folds = folds[:3]
+            found.append(
+                np.mean([bca(pool.labels[f], toeplitz_scores(pool, np.delete(every, f))[f]) for f in folds])
+            )
+        return np.array(found)
 
+    def choices(self, origin: str | None, repeats: int) -> list[Array]:
+        """For each subject of `matrix`, each choice's winning probability and whether it is right."""
+        found = []
+        for new, path in enumerate(self.pools("matrix")):
+            pool = read_pool(path)
+            [[stage, _]] = trace(self.binary, path, self.sources("matrix", new, origin), 0, repeats=repeats)
+            found.append(winners(pool, first_showings(pool, repeats), np.array(stage.probabilities)))
+        return found
 
-def sketch(pools: Sequence[Path]) -> dict[str, Array]:
-    data = [read_pool(str(pool)) for pool in pools]
-    e, y, curves = [beyond.aligned(epochs) for epochs, _ in data], [labels for _, labels in data], []
-    for new in range(len(y)):
-        noise = beyond.noise_covariance(e[new])
-        for labelled, _ in splits(len(y), new, RUNS):
-            curves.append([metrics(y[new], *found) for found in beyond.rounds(e, y, labelled, new, noise)])
-    return dict(zip(METRICS, np.nanmean(curves, 0).T, strict=True))
+    def toeplitz_choices(self) -> list[float]:
+        """Trained on all showings of the subject's other letters. A letter is two choices in a row."""
+        right = []
+        for pool in map(read_pool, self.pools("matrix")):
+            layout, scores = Layout.of(pool), np.zeros(len(pool.labels))
+            letter = layout.choice[layout.item] // 2
+            for left_out in np.unique(letter):
+                scores[letter == left_out] = toeplitz_scores(pool, np.flatnonzero(letter != left_out))[
+                    letter == left_out
+                ]
+            cuts = [first_showings(pool, repeats) for repeats in REPEATS]
+            right.append([100 * winners(pool, kept, scores[kept])[:, 1].mean() for kept in cuts])
+        return list(np.mean(right, 0))
 
+    def paper_protocol(self, name: str) -> dict[str, list[float]]:
+        out = self.run(
+            self.scratch / f"{name}-paper", "evaluate", *self.pools(name), "--algorithms", "bl1,bl2,war,astl"
+        )
+        with (out / "curves.csv").open() as file:
+            rows = list(csv.DictReader(file))
 
-def riemann(data: Sequence[Labelled]) -> Array:
-    """xDAWN covariances, a tangent space at each subject's mean, and logistic regression; untuned."""
-    # One scale for each subject, and one channel fewer, as the average reference takes a rank.
-    epochs, y, curves = [e[:, 1:] / np.median(abs(e)) for e, _ in data], [y for _, y in data], []
-    for new in range(len(y)):
-        for labelled, _ in splits(len(y), new, RIEMANN_RUNS):
-            known = np.concatenate([y[z] for z in labelled])
-            xdawn = XdawnCovariances(2, estimator="oas", xdawn_estimator="oas")
-            xdawn.fit(np.concatenate([epochs[z] for z in labelled]), known)
-            *sources, x = (TangentSpace().fit_transform(xdawn.transform(epochs[z])) for z in [*labelled, new])
-            model, asked, points = LogisticRegression(class_weight="balanced"), np.zeros(len(x), bool), []
-            for _round in range(ROUNDS):
-                model.fit(np.concatenate([*sources, x[asked]]), np.r_[known, y[new][asked]])
-                f, rest = model.decision_function(x), np.flatnonzero(~asked)
-                points.append(bca(y[new][rest], f[rest]))
-                asked[rest[np.argsort(abs(f[rest]))[:BATCH]]] = True
-            curves.append(points)
-    return np.asarray(np.nanmean(curves, 0))
+        def mean(algorithm: str, labels: str) -> float:
+            chosen = [row for row in rows if (row["algorithm"], row["labels"]) == (algorithm, labels)]
+            return float(100 * np.mean([float(row["bca"]) for row in chosen]))
 
-
-def own_labels(pool: Path) -> float:
-    """Shrinkage LDA on the sketch's features, in five folds of the subject's own labels."""
-    epochs, y = read_pool(str(pool))
-    lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto", priors=[0.5, 0.5])
-    return bca(y, cross_val_predict(lda, beyond.aligned(epochs).reshape(len(y), -1), y, cv=5))
-
-
-def algorithms(oddball: Oddball, pools: dict[str, list[Path]]) -> None:
-    ours = [oddball.evaluate(study, "--runs", str(RUNS)) for study in pools.values()]
-    table("Algorithms", "0 labels / 50 labels / mean", *pools)
-    for name in ALGORITHMS:
-        row(f"`{name}`", *(ends_and_mean(curves[name, "bca"]) for curves in ours))
-    data = [[read_pool(str(pool)) for pool in study] for study in pools.values()]
-    row("pyRiemann", *(ends_and_mean(riemann(study)) for study in data))
-    sketches = [sketch(study) for study in pools.values()]
-    row("`reference/beyond.py`", *(ends_and_mean(curves["bca"]) for curves in sketches))
-    row("LDA on own labels", *(percent([sum(map(own_labels, s)) / len(s)]) for s in pools.values()))
-    for metric in METRICS[1:]:
-        for name in ("astl", "astl-plus"):
-            row(f"`{name}`, `{metric}`", *(ends_and_mean(curves[name, metric]) for curves in ours))
-        row(f"`reference/beyond.py`, `{metric}`", *(ends_and_mean(curves[metric]) for curves in sketches))
+        return {name: [mean(name, "0"), mean(name, "50")] for name in ("bl1", "bl2", "war", "astl")}
 
 
-def parts(oddball: Oddball, pools: dict[str, list[Path]], data: Path) -> None:
-    table("What each part adds", "Mean `bca` / `bca_pool` / `auc`", *pools)
-    # Only the settings of this study are read.
-    study = oddball.scratch / "study.toml"
-    shutil.copy(data / "unicorn" / "headset.toml", oddball.scratch)
-    for part in (None, *PARTS):
-        settings = f"\n[learning.plus]\n{part} = false\n" if part else ""
-        study.write_text((data / STUDIES["unicorn"]).read_text() + settings)
-        found = [oddball.evaluate(s, "--algorithms", "astl-plus", "--study", study) for s in pools.values()]
-        cells = [percent(curves["astl-plus", metric].mean() for metric in METRICS) for curves in found]
-        row(f"without `{part}`" if part else "all parts", *cells)
+def first_showings(pool: Pool, repeats: int) -> Places:
+    item = Layout.of(pool).item
+    return np.sort(np.concatenate([np.flatnonzero(item == i)[:repeats] for i in np.unique(item)]))
 
 
-def accuracy(trace: Array) -> float:
-    return bca(2 * trace[:, 0] - 1, trace[:, 1])
+def winners(pool: Pool, epochs: Places, values: Array) -> Array:
+    """For each choice, the largest mean of an item's values, and whether that item is the target."""
+    layout = Layout.of(pool)
+    by_item = np.bincount(layout.item[epochs], values) / np.bincount(layout.item[epochs])
+    best = [
+        max(np.flatnonzero(layout.choice == c), key=lambda i: by_item[i]) for c in np.unique(layout.choice)
+    ]
+    return np.array([by_item[best], layout.sums(1.0 * pool.labels)[best] > 0]).T
 
 
-def transfer(oddball: Oddball, pools: dict[str, list[Path]]) -> None:
-    table("Sources from the other headset", "New subjects", "Sources", "0 labels / 50 labels")
-    for new, other in (CLEAN, CLEAN[::-1]):
-        traces = [oddball.trace(pool, pools[other]) for pool in pools[new]]
-        row(new, other, percent(np.mean([[accuracy(t[0]), accuracy(t[50])] for t in traces], 0)))
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [columns, ["---"] * len(columns), *rows]
+    cells = [[f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in line] for line in lines]
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
 
 
-def calibration(oddball: Oddball, pools: dict[str, list[Path]]) -> None:
-    traces = {name: oddball.traces(study) for name, study in pools.items()}
-    table("Probabilities and the estimated accuracy", "Percent", *pools)
-    for low, high in ((0, 0.05), (0.05, 0.2), (0.2, 0.5), (0.5, 0.8), (0.8, 1)):
-        cells = []
-        for study in traces.values():
-            epochs = np.concatenate([trace[50] for trace in study])
-            chosen = epochs[(low <= epochs[:, 2]) & (epochs[:, 2] < high)]
-            cells.append(percent([chosen[:, 2].mean(), chosen[:, 0].mean()]))
-        row(f"Probability {low} to {high} at 50 labels: mean / share of targets", *cells)
-    for labels in (0, 50):
-        errors = [np.array([t[labels][0, 3] - accuracy(t[labels]) for t in s]) for s in traces.values()]
-        cells = [percent([error.mean(), abs(error).mean(), abs(error).max()]) for error in errors]
-        row(f"Estimate less `bca` at {labels} labels: mean / mean size / largest size", *cells)
+def span(values: Array) -> str:
+    return f"{values.min():.0f} to {values.max():.0f}"
+
+
+def accuracy_tables(bench: Bench) -> dict[str, str]:
+    main, ranges, alone = [], [], []
+    for name, (count, _) in SETS.items():
+        stages, title = [means(bench.subjects(name, name), stage) for stage in range(3)], f"`{name}`"
+        astl, own = means(bench.subjects(name, name, "astl"), 1), bench.toeplitz(name)
+        main.append([title, count, *(stage.mean() for stage in stages), astl.mean(), own.mean()])
+        ranges.append([title, *map(span, stages), (np.minimum(stages[1], stages[2]) - stages[0]).min()])
+    for name, origin in [*((name, None) for name in SETS), *CROSSED]:
+        first, last = (means(bench.subjects(name, origin), stage) for stage in range(2))
+        alone.append(
+            [f"`{name}`", f"`{origin}`" if origin else "none", first.mean(), last.mean(), span(last)]
+        )
+    stages_named = ["No labels", "N labels", "All labels"]
+    return {
+        "main": table(["Set", "N", *stages_named, "ASTL, N labels", "ToeplitzLDA, all labels"], main),
+        "ranges": table(["Set", *stages_named, "Least gain of a subject"], ranges),
+        "alone": table(["Set", "Sources", "No labels", "N labels", "Range at N"], alone),
+    }
+
+
+def honesty_tables(bench: Bench) -> dict[str, str]:
+    intervals, findings = [], []
+    for name, origin in [*((name, name) for name in SETS), *CROSSED, *((name, None) for name in SETS)]:
+        subjects = bench.subjects(name, origin)
+        titles = [f"`{name}`", "its own" if origin == name else f"`{origin}`" if origin else "none"]
+        figures = [
+            [(s.coverage(stage), np.ptp(s.intervals(stage), axis=1).mean()) for s in subjects]
+            for stage in range(2)
+        ]
+        intervals.append(titles + [f"{value:.0f}" for value in np.mean(figures, 1).ravel()])
+        kinds = ("sources_contradicted", "other_set_up", "no_response")
+        findings.append(titles + [f"{np.mean([s.told(1, kind) for s in subjects]):.0f}" for kind in kinds])
+    return {
+        "intervals": table(
+            ["Set", "Sources", "Covered, no labels", "Width", "Covered, N labels", "Width"], intervals
+        ),
+        "findings": table(
+            ["Set", "Sources", "Sources contradicted", "Another set-up", "No response"], findings
+        ),
+    }
+
+
+def choices_table(bench: Bench) -> str:
+    rows: list[list[object]] = []
+    for title, origin in (("No sources", None), ("With sources", "matrix")):
+        cuts = [bench.choices(origin, repeats) for repeats in REPEATS]
+        right = [np.array([100 * subject[:, 1].mean() for subject in cut]) for cut in cuts]
+        sure = [every[every[:, 0] >= 0.9, 1] for every in map(np.concatenate, cuts)]
+        rows.append([title, *(each.mean() for each in right)])
+        rows.append([f"{title}: range over subjects", *map(span, right)])
+        rows.append([f"{title}: of the choices given 0.9 or more", *(100 * each.mean() for each in sure)])
+    rows.append(["ToeplitzLDA, trained on the other letters", *bench.toeplitz_choices()])
+    return table(["Choices right", *(f"{repeats} repeats" for repeats in REPEATS)], rows)
+
+
+def paper_table(bench: Bench) -> str:
+    found = [bench.paper_protocol(name) for name in CROSSED[0]]
+    columns = [f"`{name}`, {labels} labels" for name in CROSSED[0] for labels in ("no", 50)]
+    return table(
+        ["Algorithm", *columns], [[f"`{name}`", *found[0][name], *found[1][name]] for name in found[0]]
+    )
 
 
 def main() -> None:
@@ -216,12 +274,10 @@ def main() -> None:
     if args.data is None:
         parser.error("give the data folder, or set ODDBALL_TEST_DATA")
     with tempfile.TemporaryDirectory() as scratch:
-        oddball = Oddball(args.binary.resolve(), Path(scratch))
-        pools = {name: oddball.preprocess(args.data / study) for name, study in STUDIES.items()}
-        algorithms(oddball, pools)
-        parts(oddball, pools, args.data)
-        transfer(oddball, pools)
-        calibration(oddball, pools)
+        bench = Bench(args.binary.resolve(), args.data, Path(scratch))
+        tables = accuracy_tables(bench) | honesty_tables(bench)
+        tables |= {"choices": choices_table(bench), "paper": paper_table(bench)}
+    print(Template(Path(__file__).with_suffix(".md").read_text()).substitute(tables), end="")
 
 
 if __name__ == "__main__":
