@@ -2,7 +2,7 @@
 
 use oddball_pool::Warning;
 
-use crate::vector::{mean, range, sum};
+use crate::vector::{mean, range, sum, vectorised};
 
 /// The filtered EEG of the scalp lies well within these bounds; volts or millivolts do not.
 const PLAUSIBLE_UV: std::ops::RangeInclusive<f64> = 0.3..=1000.0;
@@ -42,7 +42,7 @@ impl Default for Rails {
 impl Rails {
     pub fn watch(&mut self, samples: &[f64]) {
         self.samples += samples.len();
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 let [lowest, highest] = range(samples);

@@ -1,5 +1,12 @@
 //! Sums and extremes in several lanes, which the compiler turns into vector instructions.
 
+/// Runs `work`, which must be inlined, with the widest vectors that the processor has. The bound
+/// makes the closure `FnOnce`; any other kind is called through a shim that has only the narrowest.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
 /// The sum of a function of each value, in double precision.
 #[inline(always)]
 pub(crate) fn sum(values: &[f32], term: impl Fn(f64) -> f64) -> f64 {
@@ -17,6 +24,14 @@ pub(crate) fn sum(values: &[f32], term: impl Fn(f64) -> f64) -> f64 {
 
 pub(crate) fn mean(values: &[f32]) -> f64 {
     sum(values, |value| value) / values.len() as f64
+}
+
+/// The largest magnitude of finite values.
+#[inline(always)]
+pub(crate) fn peak(values: &[f32]) -> f32 {
+    // Without their signs, the bits are in the order of the magnitudes.
+    let magnitudes = values.iter().map(|value| value.abs().to_bits());
+    f32::from_bits(magnitudes.fold(0, u32::max))
 }
 
 /// The lowest and the highest of finite values.

@@ -6,6 +6,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::vector::vectorised;
+
 /// Each halves the interval of every eigenvalue, which ends narrower than the rounding error.
 const BISECTIONS: usize = 56;
 /// With an eigenvalue that is exact to rounding, the first iteration all but converges.
@@ -24,7 +26,7 @@ pub(super) fn leading_eigenvectors(
     }
     // All eigenvalues now lie between 0 and 1.
     matrix *= 1.0 / trace;
-    let (tridiagonal, mut values) = pulp::Arch::new().dispatch(
+    let (tridiagonal, mut values) = vectorised(
         #[inline(always)]
         || {
             let tridiagonal = Tridiagonal::reduce(matrix.as_mut_slice(), size);

@@ -1,8 +1,9 @@
 //! Overlap-save filtering of a stream. The gains are real, so two channels ride one complex
 //! transform, as its real and imaginary parts, and never mix.
 //!
-//! The transforms have single precision, as a pool has. Each channel of a block is first shifted and
-//! scaled to about ±1, so that neither its offset nor its partner's size costs it any digits.
+//! The transforms have single precision, as a pool has. Each channel is held relative to a recent
+//! sample, and scaled to ±1 for the transform, so that neither its offset nor its partner's size costs
+//! it any digits.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -14,7 +15,7 @@ use super::design::impulse_response;
 use super::resampler::Ratio;
 use super::timeline::{Stretch, Timeline};
 use crate::settings::Settings;
-use crate::vector::range;
+use crate::vector::{peak, vectorised};
 
 /// A gain that counts as zero: 120 dB down, and near the precision of a pool.
 const INAUDIBLE: f64 = 1e-6;
@@ -34,7 +35,7 @@ pub(crate) struct Chain {
     margin: usize,
     /// The gain at each frequency bin from 0, with the transforms' scale.
     gains: Vec<f32>,
-    /// The gain of a constant signal at each of `ratio.up` new samples, after which it repeats.
+    /// The gain of a constant signal at each new sample of a block.
     offset_gains: Vec<f64>,
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
@@ -94,7 +95,7 @@ impl Chain {
         impulse_response(settings, rate_hz).map_or(0, |response| {
             let old = block_layout(response.len(), ratio).1 as u64;
             let new = old / ratio.down as u64 * ratio.up as u64;
-            old * (8 * channels as u64 + 64) + 48 * new
+            old * (4 * channels as u64 + 64) + 56 * new
         })
     }
 
@@ -109,7 +110,10 @@ impl Chain {
             chain: self,
             stretches: &timeline.stretches,
             held: (0..channels)
-                .map(|_| Vec::with_capacity(self.forward.len()))
+                .map(|_| Held {
+                    offset: 0.0,
+                    values: Vec::with_capacity(self.forward.len()),
+                })
                 .collect(),
             held_from: 0,
             done: 0,
@@ -165,7 +169,7 @@ fn offset_gains(gains: &[f64], block: usize, ratio: Ratio) -> Vec<f64> {
         let ripple = images.map(|(k, gain)| 2.0 * gain * (k as f64 * angle).cos());
         (gains[0] + ripple.sum::<f64>()) * block as f64
     };
-    (0..ratio.up).map(gain).collect()
+    Vec::from_iter((0..ratio.up).map(gain)).repeat(block / ratio.down)
 }
 
 /// A buffer that starts on a cache line, so that no vector load straddles two.
@@ -185,17 +189,50 @@ impl Aligned {
     }
 }
 
+/// Some samples of one channel, less an offset.
+struct Held {
+    offset: f64,
+    values: Vec<f32>,
+}
+
+impl Held {
+    fn append(&mut self, samples: &[f64]) {
+        if let ([], [first, ..]) = (&self.values[..], samples) {
+            self.offset = *first;
+        }
+        let (offset, start) = (self.offset, self.values.len());
+        self.values.resize(start + samples.len(), 0.0);
+        let room = &mut self.values[start..];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (value, sample) in room.iter_mut().zip(samples) {
+                    *value = (sample - offset) as f32;
+                }
+            },
+        );
+    }
+
+    /// Forgets the first samples, and lets the offset follow the channel's drift.
+    fn forget(&mut self, count: usize) {
+        self.values.drain(..count);
+        let drift = self.values.last().copied().unwrap_or_default();
+        self.values.iter_mut().for_each(|value| *value -= drift);
+        self.offset += f64::from(drift);
+    }
+}
+
 /// The state of one recording's passage through a [`Chain`].
 pub(crate) struct Stream<'a> {
     chain: &'a Chain,
     /// The current stretch and those after it.
     stretches: &'a [Stretch],
     /// For each channel, the stretch's samples from `held_from` that are still needed.
-    held: Vec<Vec<f64>>,
+    held: Vec<Held>,
     held_from: usize,
     /// The stretch's old samples whose output has been given.
     done: usize,
-    padded: [Vec<f64>; 2],
+    padded: [Vec<f32>; 2],
     block: Aligned,
     spectrum: Aligned,
     folded: Aligned,
@@ -215,11 +252,11 @@ impl Stream<'_> {
         let mut taken = 0;
         while let (true, Some(stretch)) = (taken < count, self.stretches.first()) {
             let length = stretch.old.len();
-            let arrived = self.held_from + self.held[0].len();
+            let arrived = self.held_from + self.held[0].values.len();
             let needed = (self.done + hop + self.chain.margin).min(length);
             let fresh = taken..count.min(taken + needed - arrived);
             for (at, held) in self.held.iter_mut().enumerate() {
-                held.extend_from_slice(&channel(at)[fresh.clone()]);
+                held.append(&channel(at)[fresh.clone()]);
             }
             taken = fresh.end;
             if arrived + fresh.len() < needed {
@@ -230,13 +267,11 @@ impl Stream<'_> {
                 while self.done < length {
                     self.filter_block(stretch, hop, sink);
                 }
-                self.held.iter_mut().for_each(Vec::clear);
+                self.held.iter_mut().for_each(|held| held.values.clear());
                 (self.stretches, self.held_from, self.done) = (&self.stretches[1..], 0, 0);
             } else {
                 let spent = self.done - self.chain.margin - self.held_from;
-                self.held
-                    .iter_mut()
-                    .for_each(|held| drop(held.drain(..spent)));
+                self.held.iter_mut().for_each(|held| held.forget(spent));
                 self.held_from += spent;
             }
         }
@@ -256,26 +291,26 @@ impl Stream<'_> {
         let (folded, scratch) = (self.folded.get(), self.scratch.get());
         for (pair, held) in self.held.chunks(2).enumerate() {
             let [for_real, for_imaginary] = &mut self.padded;
-            let real = reflected(for_real, block.len(), &held[0], first);
+            let real = reflected(for_real, block.len(), &held[0].values, first);
             let imaginary = match held.get(1) {
-                Some(held) => reflected(for_imaginary, block.len(), held, first),
+                Some(held) => reflected(for_imaginary, block.len(), &held.values, first),
                 None => real,
             };
-            let scalings = pulp::Arch::new().dispatch(
+            let sizes = vectorised(
                 #[inline(always)]
                 || {
-                    let scalings = normalise(real, imaginary, block);
+                    let sizes = normalise(real, imaginary, block);
                     (chain.forward).process_outofplace_with_scratch(block, spectrum, scratch);
                     chain.fold(spectrum, folded);
-                    scalings
+                    sizes
                 },
             );
             chain.inverse.process_with_scratch(folded, scratch);
             let valid = &folded[resampled(chain.margin)..][..count];
-            for (part, (offset, size)) in scalings.into_iter().enumerate().take(held.len()) {
+            for (part, (held, size)) in held.iter().zip(sizes).enumerate() {
                 let parts = valid.iter().map(|z| if part == 0 { z.re } else { z.im });
-                let restored = (parts.zip(chain.offset_gains.iter().cycle()))
-                    .map(|(value, gain)| f64::from(value) * size + offset * gain);
+                let restored = (parts.zip(&chain.offset_gains))
+                    .map(|(value, gain)| f64::from(value) * f64::from(size) + held.offset * gain);
                 self.output.clear();
                 self.output.extend(restored);
                 sink.offer(2 * pair + part, start, &self.output);
@@ -284,28 +319,24 @@ impl Stream<'_> {
     }
 }
 
-/// Fills `block` with `(sample - offset) / size` of two channels, and returns each offset and size.
+/// Fills `block` with two channels, each divided by its size, and returns those sizes.
 #[inline(always)]
-fn normalise(real: &[f64], imaginary: &[f64], block: &mut [Complex32]) -> [(f64, f64); 2] {
-    let ([re_low, re_high], [im_low, im_high]) = (range(real), range(imaginary));
-    let (re_size, im_size) = (re_high - re_low, im_high - im_low);
-    // Not the middle of the range, which one spike would move far from all other samples.
-    let (re_offset, im_offset) = (real[block.len() / 2], imaginary[block.len() / 2]);
-    let [re_scale, im_scale] = [re_size, im_size].map(|size| 1.0 / size.max(f64::MIN_POSITIVE));
+fn normalise(real: &[f32], imaginary: &[f32], block: &mut [Complex32]) -> [f32; 2] {
+    let sizes = [peak(real), peak(imaginary)];
+    let [re_scale, im_scale] = sizes.map(|size| 1.0 / size.max(f32::MIN_POSITIVE));
     for ((z, re), im) in block.iter_mut().zip(real).zip(imaginary) {
-        z.re = ((re - re_offset) * re_scale) as f32;
-        z.im = ((im - im_offset) * im_scale) as f32;
+        *z = Complex32::new(re * re_scale, im * im_scale);
     }
-    [(re_offset, re_size), (im_offset, im_size)]
+    sizes
 }
 
 /// `length` samples from `held[first]`. Past either end they are made in `block`, by odd reflection.
 fn reflected<'a>(
-    block: &'a mut Vec<f64>,
+    block: &'a mut Vec<f32>,
     length: usize,
-    held: &'a [f64],
+    held: &'a [f32],
     first: isize,
-) -> &'a [f64] {
+) -> &'a [f32] {
     if let Some(inside) = usize::try_from(first)
         .ok()
         .and_then(|first| held.get(first..first + length))
