@@ -73,7 +73,7 @@ impl<'a> Adaptive<'a> {
         sources: &[Arc<Domain>],
         strategy: Strategy,
     ) -> Result<Self> {
-        let recipient = Recipient::new(task.features(subject)?.clone());
+        let recipient = Recipient::new(subject, task.features(subject)?.clone());
         let sources = sources.iter().cloned().map(Adaptation::new).collect();
         Ok(Self {
             task,
@@ -83,27 +83,6 @@ impl<'a> Adaptive<'a> {
             fits: Vec::new(),
             fused: None,
         })
-    }
-
-    fn fit_all(&self, round: &Round) -> Result<Vec<Fit>> {
-        Adaptation::fit_all(self.sources.iter().map(|source| (source, round)))
-    }
-
-    /// In the first round, each source makes its own pseudo labels.
-    fn first_fits(&self, round: &Round, known: &[Option<Label>]) -> Result<Vec<Fit>> {
-        let (recipient, settings) = (&self.recipient, &self.task.cohort.settings.war);
-        let with_guesses = |(adaptation, fit): (&Adaptation, Fit)| {
-            let guesses = adaptation.source.first_scores(&recipient.features);
-            Round::new(
-                recipient,
-                known,
-                Some(&guesses.unwrap_or(fit.scores)),
-                settings,
-            )
-        };
-        let unguided = self.sources.iter().zip(self.fit_all(round)?);
-        let rounds: Vec<Round> = unguided.map(with_guesses).collect();
-        Adaptation::fit_all(self.sources.iter().zip(&rounds))
     }
 }
 
@@ -127,8 +106,8 @@ impl Learner for Adaptive<'_> {
         let (known, settings) = (answers.labels(), &self.task.cohort.settings.war);
         let round = Round::new(&self.recipient, known, self.fused.as_deref(), settings);
         let fits = match self.fused {
-            Some(_) => self.fit_all(&round)?,
-            None => self.first_fits(&round, known)?,
+            Some(_) => Adaptation::fit_all(self.sources.iter().map(|source| (source, &round)))?,
+            None => Adaptation::first_fits(&self.sources, &round, known)?,
         };
 
         let weights = match self.strategy {

@@ -47,45 +47,61 @@ fn columns(matrix: &DMatrix<f64>) -> impl Iterator<Item = &[f64]> {
     matrix.as_slice().chunks_exact(matrix.nrows().max(1))
 }
 
-/// Sets each of `sums` to the sum over a row of `term(value, the column's parameter)`.
+/// The first rows of blocks that cover at least `BLOCK` rows. The last overlaps the one before it.
+#[inline(always)]
+fn block_starts(rows: usize) -> impl Iterator<Item = usize> {
+    (0..rows)
+        .step_by(BLOCK)
+        .map(move |first| first.min(rows - BLOCK))
+}
+
+/// For each job's parameters, sets each of its sums to the sum over a row of
+/// `term(value, the column's parameter)`. A block of rows serves all jobs while it is in the cache.
 #[inline(always)]
 fn row_sums(
-    sums: &mut [f64],
+    jobs: &mut [(&[f64], &mut [f64])],
     matrix: &DMatrix<f64>,
-    parameters: &[f64],
     term: impl Fn(f64, f64) -> f64,
 ) {
-    let (rows, values) = (matrix.nrows(), matrix.as_slice());
+    let rows = matrix.nrows();
     if rows < BLOCK {
-        sums.fill(0.0);
-        for (column, &parameter) in columns(matrix).zip(parameters) {
-            for (sum, &value) in sums.iter_mut().zip(column) {
-                *sum += term(value, parameter);
+        for (parameters, sums) in jobs {
+            sums.fill(0.0);
+            for (column, &parameter) in columns(matrix).zip(*parameters) {
+                for (sum, &value) in sums.iter_mut().zip(column) {
+                    *sum += term(value, parameter);
+                }
             }
         }
         return;
     }
-    for first in (0..rows).step_by(BLOCK) {
-        // The last block overlaps the one before it.
-        let first = first.min(rows - BLOCK);
-        let mut block = [0.0; BLOCK];
-        for (column, &parameter) in parameters.iter().enumerate() {
-            let values = &values[column * rows + first..][..BLOCK];
-            for row in 0..BLOCK {
-                block[row] += term(values[row], parameter);
+    for first in block_starts(rows) {
+        for (parameters, sums) in &mut *jobs {
+            let mut block = [0.0; BLOCK];
+            for (column, &parameter) in parameters.iter().take(matrix.ncols()).enumerate() {
+                let values = &matrix.as_slice()[column * rows + first..][..BLOCK];
+                for row in 0..BLOCK {
+                    block[row] += term(values[row], parameter);
+                }
             }
+            sums[first..][..BLOCK].copy_from_slice(&block);
         }
-        sums[first..][..BLOCK].copy_from_slice(&block);
     }
 }
 
 /// `matrix * weights`
 pub(crate) fn combine(matrix: &DMatrix<f64>, weights: &[f64]) -> Vec<f64> {
-    let mut sums = vec![0.0; matrix.nrows()];
-    let weights = &weights[..weights.len().min(matrix.ncols())];
+    combine_each(matrix, &[weights]).remove(0)
+}
+
+/// `matrix * weights`, for each of several weights.
+pub(crate) fn combine_each(matrix: &DMatrix<f64>, weights: &[impl AsRef<[f64]>]) -> Vec<Vec<f64>> {
+    let mut sums = vec![vec![0.0; matrix.nrows()]; weights.len()];
+    let rooms = sums.iter_mut().map(Vec::as_mut_slice);
+    let mut jobs = Vec::from_iter(weights.iter().map(AsRef::as_ref).zip(rooms));
     vectorised(
         #[inline(always)]
-        || row_sums(&mut sums, matrix, weights, |value, weight| weight * value),
+        || row_sums(&mut jobs, matrix, |value, weight| weight * value),
     );
     sums
 }
@@ -121,7 +137,7 @@ pub(crate) fn rbf_row(row: &mut [f64], points: &DMatrix<f64>, centre: &[f64], ga
     vectorised(
         #[inline(always)]
         || {
-            row_sums(row, points, centre, |a, b| (a - b) * (a - b));
+            row_sums(&mut [(centre, &mut *row)], points, |a, b| (a - b) * (a - b));
             for distance in row {
                 *distance = exp_of_negative(-gamma * *distance);
             }

@@ -220,6 +220,9 @@ impl Solver {
     }
 
     /// The mean residual of the free coefficients, or else the middle of the range left open.
+    ///
+    /// Any bias in that range is optimal. libsvm has the same rule, but on a few dozen epochs its
+    /// rounding often leaves one coefficient just short of its bound, which gives an end of the range.
     #[inline(always)]
     fn bias(&self) -> f64 {
         let states = || (self.residuals.iter()).zip(self.can_rise.iter().zip(&*self.can_fall));

@@ -11,7 +11,8 @@ mod rbf;
 mod tests;
 
 use std::cell::OnceCell;
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nalgebra::DMatrix;
 use oddball_pool::Label;
@@ -21,7 +22,7 @@ use crate::decision::Decision;
 use crate::error::Result;
 use crate::settings::{FirstLabels, Kernel, Settings, WarSettings};
 use crate::svm;
-use crate::vector::{combine, vectorised};
+use crate::vector::{combine, combine_each, vectorised};
 
 /// The groups whose means wAR draws together: all epochs (`M0`), and each class (`M`).
 const GROUPS: usize = 3;
@@ -83,6 +84,9 @@ pub(crate) struct Domain {
     labelled: Weighted,
     prepared: Prepared,
     first_labeller: Option<Decision>,
+    /// The linear kernel's first weights for each recipient without answers, by its place. They do
+    /// not depend on the other sources, so all runs of an evaluation share them.
+    unanswered: Mutex<BTreeMap<usize, Vec<f64>>>,
 }
 
 enum Prepared {
@@ -119,24 +123,34 @@ impl Domain {
             labelled,
             prepared,
             first_labeller,
+            unanswered: Mutex::default(),
         })
     }
 
+    fn unanswered(&self) -> MutexGuard<'_, BTreeMap<usize, Vec<f64>>> {
+        self.unanswered
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// The scores of this source's own SVM, where that is to give the first pseudo labels.
-    pub fn first_scores(&self, features: &DMatrix<f64>) -> Option<Vec<f64>> {
+    fn first_scores(&self, features: &DMatrix<f64>) -> Option<Vec<f64>> {
         self.first_labeller.as_ref().map(|svm| svm.scores(features))
     }
 }
 
 /// The subject that is adapted to.
 pub(crate) struct Recipient {
+    /// Its place in the cohort.
+    place: usize,
     pub features: Arc<DMatrix<f64>>,
     kernel: OnceCell<DMatrix<f64>>,
 }
 
 impl Recipient {
-    pub fn new(features: Arc<DMatrix<f64>>) -> Self {
+    pub fn new(place: usize, features: Arc<DMatrix<f64>>) -> Self {
         Self {
+            place,
             features,
             kernel: OnceCell::new(),
         }
@@ -190,7 +204,7 @@ impl<'a> Round<'a> {
 
 /// One source, joined to one recipient.
 pub(crate) struct Adaptation {
-    pub source: Arc<Domain>,
+    source: Arc<Domain>,
     cross: OnceCell<rbf::Cross>,
 }
 
@@ -199,6 +213,16 @@ pub(crate) struct Fit {
     /// Its scores on the recipient's epochs.
     pub scores: Vec<f64>,
     solution: Solution,
+}
+
+impl Fit {
+    fn of_weights(weights: Vec<Vec<f64>>, recipient: &Recipient) -> Vec<Self> {
+        let scores = combine_each(&recipient.features, &weights);
+        let solutions = weights.into_iter().map(Solution::Linear);
+        let fits = scores.into_iter().zip(solutions);
+        fits.map(|(scores, solution)| Self { scores, solution })
+            .collect()
+    }
 }
 
 enum Solution {
@@ -214,7 +238,7 @@ impl Adaptation {
         }
     }
 
-    /// Solves wAR for each source in its round. An adaptation must always meet the same recipient.
+    /// Solves wAR for each source in its round. All must always meet one and the same recipient.
     pub fn fit_all<'a>(jobs: impl Iterator<Item = (&'a Self, &'a Round<'a>)>) -> Result<Vec<Fit>> {
         // All sources have the same kernel, so only one of these is used.
         let (mut fits, mut linear) = (Vec::new(), Vec::new());
@@ -230,12 +254,47 @@ impl Adaptation {
                 }
             }
         }
-        let solved = linear::solve_all(&linear)?.into_iter().zip(linear);
-        fits.extend(solved.map(|(weights, (_, round))| Fit {
-            scores: combine(&round.recipient.features, &weights),
-            solution: Solution::Linear(weights),
-        }));
+        if let Some((_, round)) = linear.first() {
+            fits = Fit::of_weights(linear::solve_all(&linear)?, round.recipient);
+        }
         Ok(fits)
+    }
+
+    /// The first fits of a learner, for which each source makes its own pseudo labels. `round` must
+    /// have these `answers` and no guesses.
+    pub fn first_fits(all: &[Self], round: &Round, answers: &[Option<Label>]) -> Result<Vec<Fit>> {
+        let recipient = round.recipient;
+        let fit = |some: &[&Self]| {
+            let with_guesses = |(adaptation, unguided): (&&Self, Fit)| {
+                let guesses = adaptation.source.first_scores(&recipient.features);
+                let guesses = guesses.unwrap_or(unguided.scores);
+                Round::new(recipient, answers, Some(&guesses), round.settings)
+            };
+            let unguided = Self::fit_all(some.iter().map(|&adaptation| (adaptation, round)))?;
+            let rounds = Vec::from_iter(some.iter().zip(unguided).map(with_guesses));
+            Self::fit_all(some.iter().copied().zip(&rounds))
+        };
+        if !round.answered.is_empty() || round.settings.kernel != Kernel::Linear {
+            return fit(&Vec::from_iter(all));
+        }
+        let stored = |adaptation: &Self| {
+            adaptation
+                .source
+                .unanswered()
+                .get(&recipient.place)
+                .cloned()
+        };
+        let missing = Vec::from_iter(
+            all.iter()
+                .filter(|&adaptation| stored(adaptation).is_none()),
+        );
+        for (adaptation, fit) in missing.iter().zip(fit(&missing)?) {
+            if let Solution::Linear(weights) = fit.solution {
+                (adaptation.source.unanswered()).insert(recipient.place, weights);
+            }
+        }
+        let weights = all.iter().filter_map(stored).collect();
+        Ok(Fit::of_weights(weights, recipient))
     }
 
     /// The fit's accuracy on the labelled epochs of both subjects, weighted by `E`.

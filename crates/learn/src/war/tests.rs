@@ -99,7 +99,7 @@ fn both_kernels_equal_the_literal_equation() {
 
         let domain = Domain::new(Arc::new(x.rows(0, n).into()), source, &settings).unwrap();
         let adaptation = Adaptation::new(Arc::new(domain));
-        let recipient = Recipient::new(Arc::new(x.rows(n, m).into()));
+        let recipient = Recipient::new(0, Arc::new(x.rows(n, m).into()));
         let round = Round::new(&recipient, &answers, guesses.as_deref(), &settings.war);
         let fit = Adaptation::fit_all([(&adaptation, &round)].into_iter())
             .unwrap()
@@ -122,7 +122,7 @@ fn sources_that_are_solved_together_get_the_fits_that_they_get_alone() {
     let (mut rng, settings) = (crate::seed::generator(8), Settings::default());
     let mut features = || Arc::new(DMatrix::from_fn(40, 7, |_, _| rng.random::<f64>()));
     let labels = Vec::from_iter((0..40).map(|i| Label::of_score(f64::from(i % 4) - 2.5)));
-    let recipient = Recipient::new(features());
+    let recipient = Recipient::new(0, features());
     let sources = (0..11).map(|_| Domain::new(features(), labels.clone(), &settings).unwrap());
     let sources: Vec<_> = sources.map(Arc::new).map(Adaptation::new).collect();
     let rounds = Vec::from_iter((0..11).map(|source| {
@@ -134,5 +134,24 @@ fn sources_that_are_solved_together_get_the_fits_that_they_get_alone() {
     for (job, fit) in sources.iter().zip(&rounds).zip(together) {
         let alone = Adaptation::fit_all([job].into_iter()).unwrap();
         assert_eq!(alone[0].scores, fit.scores);
+    }
+}
+
+#[test]
+fn stored_first_fits_serve_only_their_recipient_and_only_without_answers() {
+    let (mut rng, settings) = (crate::seed::generator(9), Settings::default());
+    let mut features = || Arc::new(DMatrix::from_fn(40, 7, |_, _| rng.random::<f64>()));
+    let labels = Vec::from_iter((0..40).map(|i| Label::of_score(f64::from(i % 4) - 2.5)));
+    let (source, recipients) = (features(), [0, 1].map(|at| Recipient::new(at, features())));
+    let domain = || Arc::new(Domain::new(source.clone(), labels.clone(), &settings).unwrap());
+    let (shared, mut answered) = (domain(), [None; 40]);
+    answered[3] = Some(Label::Target);
+    for answers in [answered, [None; 40], answered, [None; 40]] {
+        for recipient in &recipients {
+            let round = Round::new(recipient, &answers, None, &settings.war);
+            let both = [shared.clone(), domain()].map(Adaptation::new);
+            let fits = Adaptation::first_fits(&both, &round, &answers).unwrap();
+            assert_eq!(fits[0].scores, fits[1].scores);
+        }
     }
 }
