@@ -1,9 +1,12 @@
+use std::sync::Arc;
+
 use crate::{Error, Result};
 
 /// Finite samples in microvolts, shaped `[epochs, channels, samples]`. It holds no labels.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Epochs {
-    values_uv: Vec<f32>,
+    /// Shared by the clones of a pool, which differ only in their labels.
+    values_uv: Arc<Vec<f32>>,
     channels: Vec<String>,
     times_s: Vec<f64>,
     rate_hz: f64,
@@ -48,7 +51,7 @@ impl Epochs {
             ));
         }
         Ok(Self {
-            values_uv,
+            values_uv: Arc::new(values_uv),
             channels,
             times_s,
             rate_hz,
@@ -103,7 +106,7 @@ impl Epochs {
             rows.concat()
         };
         Ok(Self {
-            values_uv: rows(&self.values_uv, self.width()),
+            values_uv: Arc::new(rows(&self.values_uv, self.width())),
             channels: self.channels.clone(),
             times_s: self.times_s.clone(),
             rate_hz: self.rate_hz,
