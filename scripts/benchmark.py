@@ -1,107 +1,247 @@
-"""Times oddball beside its Python peers, as whole processes, and measures how it scales.
+"""Measures the tables of docs/performance.md, which also gives the method, and prints them as Markdown.
 
-    python scripts/benchmark.py target/release/oddball [--only speed,memory,scale] [--scratch DIR]
-
-All data is simulated. It needs about 4 GB of scratch space and a Unix, for the peak memory.
+All data is simulated. It needs Linux, to hold processes to their cores, and 5 GB of scratch space.
 """
 
+# A child's peak memory is at least its parent's, so this script imports nothing large.
 import argparse
+import csv
 import os
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 SCRIPTS = Path(__file__).resolve().parent
-CORES = os.cpu_count() or 1
-Command = list[str | Path]
+CPUS = sorted(os.sched_getaffinity(0))
+# A command is repeated until it has run this often or this long.
+MOST_REPEATS, ENOUGH_S = 5, 8.0
+BATCH = 5
+
+Argument = str | int | Path
+# A header, and then the rows.
+Table = Iterator[list[str]]
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True)
 class Cost:
     seconds: float
     megabytes: float
 
 
-def measure(command: Command, blas_threads: int = CORES) -> Cost:
-    environment = os.environ | {"PYTHONPATH": str(SCRIPTS), "OPENBLAS_NUM_THREADS": str(blas_threads)}
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if status:
-        sys.exit(f"failed: {' '.join(map(str, command))}")
-    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+def median(costs: list[Cost]) -> Cost:
+    """The median time, with the highest peak of memory."""
+    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+
+
+def seconds(cost: Cost) -> str:
+    return f"{cost.seconds:.{3 if cost.seconds < 1 else 2 if cost.seconds < 10 else 1}f}"
+
+
+def times(slower: Cost, faster: Cost) -> str:
+    return f"{slower.seconds / faster.seconds:.1f}x"
 
 
 @dataclass
 class Bench:
     binary: Path
+    release_1: Path | None
     scratch: Path
+    cores: int
+    by_processor_time: bool
 
-    def ours(self, *arguments: str | Path, repeats: int = 5) -> Cost:
-        """The best of several runs, each into an empty folder."""
-        out, costs = self.scratch / "out", []
-        for _ in range(repeats):
-            shutil.rmtree(out, ignore_errors=True)
-            costs.append(measure([self.binary, *arguments, "--out", out]))
-        return min(costs)
+    @property
+    def core_counts(self) -> list[int]:
+        return sorted({1, self.cores})
 
-    def simulate(self, headset: str, *options: str) -> Path:
+    def once(self, *command: Argument, cores: int | None = None) -> Cost:
+        """Runs a command that may use only the first `cores` cores, as may any process that it starts."""
+        words = [str(word) for word in command]
+        environment = os.environ | {
+            "PYTHONPATH": str(SCRIPTS),
+            "OPENBLAS_NUM_THREADS": "1",
+            # Without cached bytecode, a peer would spend seconds on compiling MNE at every start.
+            "PYTHONDONTWRITEBYTECODE": "",
+            "PYTHONPYCACHEPREFIX": str(self.scratch / "bytecode"),
+        }
+        os.sched_setaffinity(0, CPUS[: cores or self.cores])
+        with tempfile.TemporaryFile("w+") as errors:
+            start = time.perf_counter()
+            process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=errors, env=environment)
+            _, status, usage = os.wait4(process.pid, 0)
+            elapsed = time.perf_counter() - start
+            if status:
+                errors.seek(0)
+                sys.exit(f"{' '.join(words)} failed:\n{errors.read()}")
+        busy = usage.ru_utime + usage.ru_stime
+        return Cost(busy if self.by_processor_time else elapsed, usage.ru_maxrss * 1024 / 1e6)
+
+    def repeated(self, *command: Argument, cores: int | None = None, enough_s: float = ENOUGH_S) -> Cost:
+        """The median of several runs, before each of which the folder `out` is removed."""
+        costs: list[Cost] = []
+        while len(costs) < MOST_REPEATS and sum(cost.seconds for cost in costs) < enough_s:
+            shutil.rmtree(self.out, ignore_errors=True)
+            costs.append(self.once(*command, cores=cores))
+        return median(costs)
+
+    def ours(self, *arguments: Argument, cores: int | None = None, enough_s: float = ENOUGH_S) -> Cost:
+        return self.repeated(self.binary, *arguments, "--out", self.out, cores=cores, enough_s=enough_s)
+
+    def peer(self, module: str, *arguments: Argument, cores: int) -> Cost:
+        """A reference script, with one worker process on each core."""
+        command = sys.executable, "-m", f"reference.{module}", *arguments, "--cores", cores
+        return self.repeated(*command, cores=cores)
+
+    @property
+    def out(self) -> Path:
+        return self.scratch / "out"
+
+    def emptied(self, name: str) -> Path:
+        shutil.rmtree(self.scratch / name, ignore_errors=True)
+        return self.scratch / name
+
+    def simulate(self, headset: str, *options: Argument, name: str = "study") -> Path:
         """A study that the peers can read too: they know no responses and no built-in headsets."""
-        folder = self.scratch / "study"
-        shutil.rmtree(folder, ignore_errors=True)
-        measure([self.binary, "simulate", "--headset", headset, "--out", folder, *options])
-        shutil.copy(SCRIPTS.parent / "configs" / "headsets" / f"{headset}.toml", folder / "headset.toml")
+        folder = self.emptied(name)
+        self.once(self.binary, "simulate", "--headset", headset, "--out", folder, *options)
+        shutil.copy(SCRIPTS.parent / "crates/ingest/headsets" / f"{headset}.toml", folder / "headset.toml")
         study = folder / "study.toml"
         text = study.read_text().replace(f'headset = "{headset}"', 'headset = "headset.toml"')
         study.write_text(re.sub(r"\[responses\]\n(.+\n)+", "", text))
         os.sync()
         return study
 
+    @cached_property
+    def paper_study(self) -> Path:
+        return self.simulate("biosemi", name="paper")
+
     def pools(self, study: Path) -> list[Path]:
-        measure([self.binary, "preprocess", study, "--out", study.parent])
+        self.once(self.binary, "preprocess", study, "--out", study.parent)
         return sorted((study.parent / "pools").glob("*.h5"))
 
 
-def peer(*arguments: str | Path) -> Cost:
-    """The better of one BLAS thread and all, as small solves are often slower on several."""
-    return min(measure([sys.executable, *arguments], threads) for threads in (1, CORES))
+class Calibration:
+    """Simulated pools, and a calibration on them in the bench's folder `out`."""
+
+    def __init__(self, bench: Bench, channels: int, epochs: int, sources: int, items: int = 0) -> None:
+        self.bench, self.folder = bench, bench.emptied("pools")
+        sizes = channels, epochs, sources, "--items", items
+        bench.once(sys.executable, SCRIPTS / "simulated_pools.py", self.folder, *sizes)
+        self.labels = (self.folder / "labels.txt").read_text().split()
+        os.sync()
+
+    def start(self, binary: Path, cores: int | None = None) -> Cost:
+        sources = sorted((self.folder / "sources").glob("*.h5"))
+        command: list[Argument] = [
+            binary,
+            "calibrate",
+            "start",
+            self.bench.out,
+            "--target",
+            self.folder / "new.h5",
+        ]
+        command += ["--ignore-labels", "--batch", BATCH]
+        if sources:
+            command += ["--sources", *sources]
+        return self.bench.repeated(*command, cores=cores)
+
+    def run(self, command: str, *arguments: Argument, cores: int | None = None) -> Cost:
+        bench = self.bench
+        return bench.once(bench.binary, "calibrate", command, bench.out, *arguments, cores=cores)
+
+    def true_answers(self) -> list[tuple[int, str]]:
+        """The open queries' epochs, with their labels."""
+        with (self.bench.out / "queries.csv").open(encoding="utf-8-sig") as queries:
+            epochs = [int(query["epoch"]) for query in csv.DictReader(queries)]
+        return [(epoch, "target" if self.labels[epoch] == "1" else "nontarget") for epoch in epochs]
+
+    def round_by_set(self, cores: int) -> Cost:
+        """The slowest of the answers to one batch."""
+        costs = [self.run("set", *answer, cores=cores) for answer in self.true_answers()]
+        return max(costs, key=lambda cost: cost.seconds)
+
+    def round_by_file(self, cores: int | None = None) -> Cost:
+        file = self.folder / "answers.csv"
+        file.write_text(
+            "epoch,label\n" + "".join(f"{epoch},{label}\n" for epoch, label in self.true_answers())
+        )
+        return self.run("answer", file, cores=cores)
 
 
-def row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
+def peers(bench: Bench) -> Table:
+    study = bench.paper_study
+    yield ["Work", "Peer", "Cores", "oddball (s)", "Peer (s)", "Ratio"]
 
+    def row(work: str, peer: str, cores: int, ours: Cost, theirs: Cost) -> list[str]:
+        return [work, peer, str(cores), seconds(ours), seconds(theirs), times(theirs, ours)]
 
-def header(*cells: str) -> None:
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
-
-
-def speed(bench: Bench) -> None:
-    study = bench.simulate("biosemi")
+    # These two fill the cache of bytecode.
+    bench.once(sys.executable, "-m", "reference.paper", study, "--runs", 0, "--cores", bench.cores)
+    bench.once(sys.executable, "-m", "reference.baselines", "--help")
+    for cores in bench.core_counts:
+        ours = bench.ours("preprocess", study, cores=cores)
+        theirs = bench.peer("paper", study, "--runs", 0, cores=cores)
+        yield row("`preprocess`", "MNE and SciPy", cores, ours, theirs)
+    for cores in bench.core_counts:
+        ours = bench.ours("run", study, "--algorithms", "war,astl", cores=cores)
+        theirs = bench.peer("paper", study, cores=cores)
+        yield row("`run --algorithms war,astl`", "MNE and NumPy", cores, ours, theirs)
     pools = bench.pools(study)
-    header("Work", "oddball (s)", "Peer (s)", "Ratio")
-
-    def compare(name: str, ours: Cost, theirs: Cost) -> None:
-        row(name, f"{ours.seconds:.2f}", f"{theirs.seconds:.1f}", f"{theirs.seconds / ours.seconds:.1f}x")
-
-    pools_of = "import sys; from reference.paper import pools_of; pools_of(sys.argv[1])"
-    compare("`preprocess`", bench.ours("preprocess", study), peer("-c", pools_of, study))
-    for algorithms, module in (("war,astl", "reference.paper"), ("astl-plus", "reference.beyond")):
-        ours = bench.ours("run", study, "--algorithms", algorithms)
-        compare(f"`run --algorithms {algorithms}`", ours, peer("-m", module, study))
     for algorithm in ("bl1", "bl2"):
-        ours = bench.ours("evaluate", *pools, "--algorithms", algorithm, repeats=1)
-        command: Command = [sys.executable, "-m", "reference.baselines", "--algorithm", algorithm]
-        compare(f"`evaluate --algorithms {algorithm}`", ours, measure([*command, *pools], blas_threads=1))
+        ours = bench.ours("evaluate", *pools, "--algorithms", algorithm, "--runs", 5)
+        theirs = bench.peer("baselines", *pools, "--algorithm", algorithm, "--runs", 5, cores=bench.cores)
+        yield row(f"`evaluate --algorithms {algorithm} --runs 5`", "scikit-learn", bench.cores, ours, theirs)
+
+
+def default_run(bench: Bench) -> Table:
+    yield ["Algorithms of `run`", "Time (s)", "Against `war,astl`"]
+    alone = bench.ours("run", bench.paper_study, "--algorithms", "war,astl")
+    yield ["`war,astl`", seconds(alone), times(alone, alone)]
+    cost = bench.ours("run", bench.paper_study, "--algorithms", "bl1,bl2,war,astl")
+    yield ["The paper's four: `bl1,bl2,war,astl`", seconds(cost), times(cost, alone)]
+    cost = bench.ours("run", bench.paper_study)
+    yield ["The default: those and `astl-plus`", seconds(cost), times(cost, alone)]
+
+
+def calibration(bench: Bench) -> Table:
+    session = Calibration(bench, channels=128, epochs=1000, sources=7)
+    yield ["`calibrate`", "Cores", "Time (s)", "Compared with `start`"]
+    for cores in bench.core_counts:
+        old = session.start(bench.release_1, cores) if bench.release_1 else None
+        start = session.start(bench.binary, cores)
+        yield ["`start`", str(cores), seconds(start), "100%"]
+        for name, costs in {
+            "`set`, the slowest of a batch": [session.round_by_set(cores) for _ in range(3)],
+            "`answer`, with a file of one batch": [session.round_by_file(cores) for _ in range(3)],
+            "`status`": [session.run("status", cores=cores) for _ in range(MOST_REPEATS)],
+        }.items():
+            cost = median(costs)
+            yield [name, str(cores), seconds(cost), f"{cost.seconds / start.seconds:.1%}"]
+        if old:
+            yield ["`start` of release 1", str(cores), seconds(old), times(old, start)]
+
+
+def rounds(bench: Bench) -> Table:
+    yield ["Channels", "Epochs", "Items", "Sources", "First model (s)", "A round (s)", "Peak memory (MB)"]
+    for channels, epochs, items, sources in [
+        (21, 270, 0, 0),
+        (21, 270, 0, 13),
+        (21, 20_000, 4000, 0),
+        (64, 20_000, 4000, 0),
+    ]:
+        session = Calibration(bench, channels, epochs, sources, items)
+        first = session.start(bench.binary)
+        later = median([session.round_by_file() for _ in range(10 if epochs < 1000 else 3)])
+        sizes = [str(channels), f"{epochs:,}", f"{items:,}" if items else "none", str(sources)]
+        yield [*sizes, seconds(first), seconds(later), f"{max(first.megabytes, later.megabytes):.0f}"]
 
 
 def write_long_recording(short: Path, long: Path, speed_up: int, repeats: int) -> None:
@@ -114,54 +254,104 @@ def write_long_recording(short: Path, long: Path, speed_up: int, repeats: int) -
         for _ in range(repeats):
             source.seek(start)
             shutil.copyfileobj(source, out)
+    os.sync()
 
 
-def memory(bench: Bench) -> None:
+def memory(bench: Bench) -> Table:
     # 30 minutes at 512 Hz with a stimulus every 8 s, played four times as fast and 16 times over.
-    study = bench.simulate("biosemi", "--subjects", "1", "--stimuli", "225", "--interval", "8")
+    study = bench.simulate("biosemi", "--subjects", 1, "--stimuli", 225, "--interval", 8)
     long = study.with_name("long.bdf")
     write_long_recording(study.with_name("s01.bdf"), long, speed_up=4, repeats=16)
-    study.write_text(study.read_text().replace("s01.bdf", long.name))
-    header(f"Two hours, 72 channels, 2048 Hz ({long.stat().st_size / 1e9:.1f} GB)", "Time (s)", "Memory (MB)")
     with long.open("rb") as file:
         labels = file.read(256 + 72 * 16)[256:].decode().split()
     paper = tomllib.loads(study.with_name("headset.toml").read_text())["channels"]
-    text = study.read_text()
+    text = study.read_text().replace("s01.bdf", long.name)
+    yield ["Channels kept", "Time (s)", "Peak memory (MB)"]
     for channels in (paper, labels):
         study.write_text(f"channels = {channels}\n{text}")
-        cost = bench.ours("preprocess", study, repeats=2)
-        row(f"`preprocess`, {len(channels)} channels", f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}")
+        cost = bench.ours("preprocess", study, enough_s=4)
+        yield [str(len(channels)), seconds(cost), f"{cost.megabytes:.0f}"]
 
 
-def scale(bench: Bench) -> None:
-    studies = {
-        "6 subjects, 270 epochs, 9 minutes": ["--subjects", "6"],
-        "10x the length": ["--subjects", "6", "--interval", "20"],
-        "10x the length and the epochs": ["--subjects", "6", "--stimuli", "2700"],
-        "10x the subjects": ["--subjects", "60"],
+def scale(bench: Bench) -> Table:
+    studies: dict[str, list[Argument]] = {
+        "6 subjects, 270 epochs, 9 minutes": ["--subjects", 6],
+        "10x the length": ["--subjects", 6, "--interval", 20],
+        "10x the length and the epochs": ["--subjects", 6, "--stimuli", 2700],
+        "The same, as 270 items shown 10 times": ["--subjects", 6, "--repeats", 10],
+        "10x the subjects": ["--subjects", 60],
     }
-    header("Study", "`preprocess`", "`evaluate`: `war`", "`astl`", "`astl-plus`", "`bl1,bl2`")
+    groups = ["war,astl", "astl-plus", "bl1,bl2"]
+    names = ["preprocess", *groups]
+    yield ["Study", *(f"`{name}` ({unit})" for name in names for unit in ("s", "MB"))]
     for name, options in studies.items():
         study = bench.simulate("abm", *options)
         pools = bench.pools(study)
-        costs = [bench.ours("preprocess", study, repeats=3)]
+        costs = [bench.ours("preprocess", study, enough_s=2)]
         # One run, as a small study repeats its splits and those are computed once.
-        for algorithms in ("war", "astl", "astl-plus", "bl1,bl2"):
-            costs.append(bench.ours("evaluate", *pools, "--algorithms", algorithms, "--runs", "1", repeats=2))
-        row(name, *(f"{cost.seconds:.2f} s, {cost.megabytes:.0f} MB" for cost in costs))
+        costs += [bench.ours("evaluate", *pools, "--algorithms", g, "--runs", 1, enough_s=2) for g in groups]
+        yield [name, *(cell for cost in costs for cell in (seconds(cost), f"{cost.megabytes:.0f}"))]
+
+
+SECTIONS: dict[str, Callable[[Bench], Table]] = {
+    "peers": peers,
+    "run": default_run,
+    "calibration": calibration,
+    "rounds": rounds,
+    "memory": memory,
+    "scale": scale,
+}
+
+
+def markdown(table: Table) -> Iterator[str]:
+    for at, cells in enumerate(table):
+        yield f"| {' | '.join(cells)} |\n"
+        if at == 0:
+            yield "|---" * len(cells) + "|\n"
+
+
+def replace(page: Path, pattern: str, new: str) -> None:
+    text, found = re.subn(pattern, lambda _: new, page.read_text())
+    if found != 1:
+        sys.exit(f"{page} has {found} places for this, and must have one:\n{new}")
+    page.write_text(text)
 
 
 def main() -> None:
-    parts: dict[str, Callable[[Bench], None]] = {"speed": speed, "memory": memory, "scale": scale}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path)
-    parser.add_argument("--only", default=",".join(parts))
-    parser.add_argument("--scratch", type=Path)
+    parser.add_argument("binary", type=Path, help="a release build of oddball")
+    parser.add_argument("--release-1", type=Path, metavar="BINARY", help="a release build of release 1")
+    parser.add_argument("--only", default=",".join(SECTIONS), help="some of the sections %(default)s")
+    parser.add_argument("--cores", type=int, default=len(CPUS), help="by default all")
+    parser.add_argument("--processor-time", action="store_true", help="in place of elapsed time")
+    parser.add_argument("--update", type=Path, metavar="PAGE", help="also replace the tables of this page")
+    parser.add_argument("--scratch", type=Path, metavar="DIR", help="by default the temporary folder")
     args = parser.parse_args()
-    print(f"{CORES} cores, simulated data")
+    if unknown := set(args.only.split(",")) - set(SECTIONS):
+        parser.error(f"there is no section {min(unknown)}. Choose from {', '.join(SECTIONS)}.")
+    if not 1 <= args.cores <= len(CPUS):
+        parser.error(f"--cores must be from 1 to {len(CPUS)}.")
+    for binary in filter(None, (args.binary, args.release_1)):
+        if not binary.is_file():
+            parser.error(f"{binary} is no file. Build it with `cargo build --release`.")
+
+    clock = "processor" if args.processor_time else "elapsed"
+    load = f"The machine's load was {os.getloadavg()[0]:.1f} at the start."
+    conditions = f"The tables give {clock} time with `--cores {args.cores}`. {load}"
+    print(conditions)
+    if args.update:
+        replace(args.update, "The tables give .*", conditions)
     with tempfile.TemporaryDirectory(dir=args.scratch) as scratch:
-        for part in args.only.split(","):
-            parts[part](Bench(args.binary.resolve(), Path(scratch)))
+        release_1 = args.release_1 and args.release_1.resolve()
+        bench = Bench(args.binary.resolve(), release_1, Path(scratch), args.cores, args.processor_time)
+        for section in args.only.split(","):
+            print(f"\n## {section}\n")
+            lines = []
+            for line in markdown(SECTIONS[section](bench)):
+                print(line, end="", flush=True)
+                lines.append(line)
+            if args.update:
+                replace(args.update, re.escape(lines[0]) + r"(\|.*\n)+", "".join(lines))
 
 
 if __name__ == "__main__":

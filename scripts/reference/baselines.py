@@ -1,13 +1,12 @@
 """BL1 and BL2 on scikit-learn, with oddball's default grid, folds and subsamples.
 
-    python -m reference.baselines POOL... [--algorithm bl1] [--runs 30] [--cores 2]
+    python -m reference.baselines POOL... [--algorithm bl1] [--runs 30] [--cores 1]
 
 It calls SVC directly, as GridSearchCV's own overhead would flatter oddball on small fits. Like
 oddball, it trains BL1 once for each distinct split.
 """
 
 import argparse
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import h5py
@@ -15,7 +14,7 @@ import numpy as np
 import sklearn
 from sklearn.svm import SVC
 
-from .paper import BATCH, ROUNDS, Array, Labelled, bca, features, show, splits
+from .paper import BATCH, ROUNDS, Array, Labelled, bca, features, on_cores, show, splits
 
 CS, GAMMAS, FOLDS, TUNING, TRAINING = (0.5, 4, 32), (0.0625, 0.5, 4), 5, 500, 2000
 
@@ -84,12 +83,11 @@ def main() -> None:
     parser.add_argument("pools", nargs="+")
     parser.add_argument("--algorithm", choices=["bl1", "bl2"], default="bl1")
     parser.add_argument("--runs", type=int, default=30)
-    parser.add_argument("--cores", type=int)
+    parser.add_argument("--cores", type=int, default=1)
     args = parser.parse_args()
     pools = [read_pool(path) for path in args.pools]
     work = partial(curves_of, pools=pools, algorithm=args.algorithm, runs=args.runs)
-    with ProcessPoolExecutor(args.cores) as workers:
-        show(args.algorithm, [curve for some in workers.map(work, range(len(pools))) for curve in some])
+    show(args.algorithm, [curve for some in on_cores(work, range(len(pools)), args.cores) for curve in some])
 
 
 if __name__ == "__main__":

@@ -1,16 +1,20 @@
 """A slow, literal reading of the ASTL paper on MNE and NumPy: an oracle and a speed baseline.
 
-    python -m reference.paper STUDY.toml [--runs 30] [--dense] [--max-epochs N]
+    python -m reference.paper STUDY.toml [--runs 30] [--dense] [--max-epochs N] [--cores 1]
 
-It knows only clean EDF+ and BDF files and the paper's default settings.
+It knows only clean EDF+ and BDF files and the paper's default settings. With `--runs 0` it only
+preprocesses. With more cores, that many processes share the subjects.
 """
 
 import argparse
 import tomllib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import mne
 import numpy as np
@@ -19,6 +23,7 @@ from scipy.signal import resample_poly
 
 Array = NDArray[Any]
 Labelled = tuple[Array, Array]
+T = TypeVar("T")
 
 RATE, SAMPLES, COMPONENTS = 64, 45, 20
 W_T, SIGMA, LAMBDA, BATCH, ROUNDS = 2.0, 0.1, 10.0, 5, 11
@@ -44,16 +49,26 @@ def epochs_of(path: Path, channels: list[str], classes: dict[str, int]) -> Label
     return epochs - epochs.mean(2, keepdims=True), np.array([y for _, y in starts])
 
 
-def pools_of(study_path: str | Path) -> dict[str, Labelled]:
-    folder, study = Path(study_path).parent, tomllib.loads(Path(study_path).read_text())
+def on_cores(work: Callable[[Any], T], jobs: Iterable[Any], cores: int) -> list[T]:
+    """Shares the jobs among processes, which are forked so that they need not import MNE again."""
+    if cores == 1:
+        return [work(job) for job in jobs]
+    with ProcessPoolExecutor(cores, get_context("fork")) as workers:
+        return list(workers.map(work, jobs))
+
+
+def pool_of(subject: dict[str, Any], study: dict[str, Any], folder: Path) -> Labelled:
     channels = tomllib.loads((folder / study["headset"]).read_text())["channels"]
-    pools = {}
-    for subject in study["subjects"]:
-        events = subject.get("events", study["events"])
-        classes = {str(m): y for key, y in (("target", 1), ("nontarget", -1)) for m in events[key]}
-        parts = [epochs_of(folder / r, channels, classes) for r in subject["recordings"]]
-        pools[subject["id"]] = np.concatenate([e for e, _ in parts]), np.concatenate([y for _, y in parts])
-    return pools
+    events = subject.get("events", study["events"])
+    classes = {str(m): y for key, y in (("target", 1), ("nontarget", -1)) for m in events[key]}
+    parts = [epochs_of(folder / r, channels, classes) for r in subject["recordings"]]
+    return np.concatenate([e for e, _ in parts]), np.concatenate([y for _, y in parts])
+
+
+def pools_of(study_path: str | Path, cores: int = 1) -> dict[str, Labelled]:
+    folder, study = Path(study_path).parent, tomllib.loads(Path(study_path).read_text())
+    pools = on_cores(partial(pool_of, study=study, folder=folder), study["subjects"], cores)
+    return {subject["id"]: pool for subject, pool in zip(study["subjects"], pools, strict=True)}
 
 
 def features(epochs: Sequence[Array], target: int) -> list[Array]:
@@ -161,24 +176,32 @@ def show(name: str, curves: Iterable[list[float]]) -> None:
     print(f"{name:10} 0 labels {c[0]:.1f}  10 labels {c[2]:.1f}  50 labels {c[-1]:.1f}  mean {c.mean():.1f}")
 
 
+def curves_of(
+    target: int, epochs: list[Array], y: list[Array], runs: int, dense: bool
+) -> dict[str, list[list[float]]]:
+    x, rng = features(epochs, target), np.random.default_rng([1, target])
+    return {
+        name: [curve(name, x, y, *split, target, rng, dense) for split in splits(len(y), target, runs)]
+        for name in ("war", "astl")
+    }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study")
     parser.add_argument("--runs", type=int, default=30)
     parser.add_argument("--dense", action="store_true")
     parser.add_argument("--max-epochs", type=int)
+    parser.add_argument("--cores", type=int, default=1)
     args = parser.parse_args()
-    pools = pools_of(args.study).values()
+    pools = pools_of(args.study, args.cores).values()
+    if args.runs == 0:
+        return
     epochs, y = ([pool[i][: args.max_epochs] for pool in pools] for i in (0, 1))
-    rng = np.random.default_rng(0)
-    curves: dict[str, list[list[float]]] = {"war": [], "astl": []}
-    for target in range(len(y)):
-        x = features(epochs, target)
-        for labeled, unlabeled in splits(len(y), target, args.runs):
-            for name, found in curves.items():
-                found.append(curve(name, x, y, labeled, unlabeled, target, rng, args.dense))
-    for name, found in curves.items():
-        show(name, found)
+    work = partial(curves_of, epochs=epochs, y=y, runs=args.runs, dense=args.dense)
+    by_subject = on_cores(work, range(len(y)), args.cores)
+    for name in ("war", "astl"):
+        show(name, [found for curves in by_subject for found in curves[name]])
 
 
 if __name__ == "__main__":
