@@ -181,11 +181,12 @@ fn work_beyond_the_limits_of_the_process_is_refused() {
         code == Some(1) && message.contains("astl-plus takes at most 10 s"),
         "{message}"
     );
+    let start = "calibrate start session --target out/pools/s01.h5";
+    lab.fails(start, &["s01.h5", "astl-plus takes at most 10 s"]);
 
-    // One pool fits at a time, so the two are made in turn.
+    // The pools fit, but not the learner's work on them.
     with("epoch_s = [0, 2]\nrate_hz = 2048");
-    let (code, message) = limited(&lab, "-d 170000", PREPROCESS);
-    assert_eq!(code, Some(0), "{message}");
+    lab.ok(PREPROCESS);
     let (code, message) = limited(&lab, "-d 170000", "evaluate out --out e --algorithms war");
     assert!(
         code == Some(1) && message.contains("war on") && message.contains("MB of memory"),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use oddball_learn::{Items, Prediction};
+use oddball_learn::{Items, Prediction, Signals};
 use oddball_pool::Pool;
 use oddball_study::pools;
 
@@ -34,6 +34,7 @@ pub struct Fit {
 /// Learns from a pool and its true labels, as [`Calibration::start`](crate::Calibration::start)
 /// does, but without a folder. The setup's `batch` and `stimuli` play no part.
 pub fn fit(pool: Pool, sources: Vec<Pool>, setup: &Setup, monitor: &Monitor) -> Result<Fit> {
+    setup.algorithm.check_length(&Signals::of(&pool))?;
     let names = (1..=sources.len()).map(|place| PathBuf::from(format!("source {place}")));
     let (pools, names) = with_sources(
         (pool, "the new subject".into()),

@@ -68,7 +68,8 @@ impl Algorithm {
     }
 
     /// Refuses epochs that are too long for it.
-    pub(crate) fn check_length(self, signals: &Signals) -> Result<()> {
+    #[doc(hidden)]
+    pub fn check_length(self, signals: &Signals) -> Result<()> {
         let times_s = signals.epochs.times_s();
         let span_s = times_s[times_s.len() - 1] - times_s[0];
         if self == Self::AstlPlus && span_s > LONGEST_PLUS_EPOCH_S {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use oddball_learn::{Algorithm, Items};
+use oddball_learn::{Algorithm, Items, Signals};
 use oddball_pool::Pool;
 use oddball_study::{files, hash, pools};
 use rayon::prelude::*;
@@ -55,6 +55,8 @@ impl Calibration {
             monitor,
         );
         refuse_own_output(folder, &paths)?;
+        (setup.algorithm.check_length(&Signals::of(&pools[0])))
+            .map_err(|cause| Error::file(target, cause.to_string()))?;
         for warning in pools::unlike_settings(&pools) {
             monitor.send(Warning::Pools(warning));
         }

@@ -16,7 +16,7 @@ use crate::monitor::Monitor;
 use crate::study::Subject;
 
 /// Writing a pool and reading it back holds its epochs this many times over.
-const COPIES: u64 = 4;
+const COPIES: u64 = 6;
 
 pub(super) struct Outcome {
     pub pool: Pool,
