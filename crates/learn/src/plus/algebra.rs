@@ -70,14 +70,23 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 /// The mean and the standard deviation, which is kept above zero.
 pub(super) fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
     let count = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / count;
-    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    let mean = sum_by(values, |value| value) / count;
+    let squares = sum_by(values, |value| (value - mean).powi(2));
     (mean, (squares / count).sqrt() + 1e-9)
+}
+
+/// Sums in four lanes, which the processor adds at once.
+fn sum_by(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    let (fours, rest) = values.as_chunks::<4>();
+    let add = |sums: [f64; 4], four: &[f64; 4]| std::array::from_fn(|k| sums[k] + term(four[k]));
+    let sums = fours.iter().fold([0.0; 4], add);
+    sums.iter().sum::<f64>() + rest.iter().map(|&value| term(value)).sum::<f64>()
 }
 
 pub(super) fn standardised(values: &[f64]) -> Vec<f64> {
     let (mean, deviation) = mean_and_deviation(values);
-    values.iter().map(|v| (v - mean) / deviation).collect()
+    let factor = deviation.recip();
+    values.iter().map(|v| (v - mean) * factor).collect()
 }
 
 pub(super) fn correlation(a: &[f64], b: &[f64]) -> f64 {

@@ -19,6 +19,8 @@ const MOST_AXES: usize = 384;
 pub(super) struct Basis {
     /// The epochs' coordinates, shaped `[axes, epochs]`.
     pub u: Rows,
+    /// Their transpose, with which the opposite product is as fast.
+    pub by_epoch: Rows,
     /// Their variance along each axis.
     pub variances: Vec<f64>,
     /// The scores that the prior's mean gives.
@@ -58,6 +60,7 @@ impl Basis {
         let rotation = Rows::of(&eigen.vectors);
         Self {
             u: Rows::product(rotation.view().t(), projected.view().t()),
+            by_epoch: Rows::product(projected.view(), rotation.view()),
             variances: eigen.values,
             offset: x.times(prior.mean.as_slice()),
             log_odds: logit(layout.expected_share(prior.share)),

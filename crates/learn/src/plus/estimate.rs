@@ -32,7 +32,7 @@ const LAPSES_SPREAD: f64 = 0.04;
 /// The interval is for the accuracy on this part of the pool, so that it holds for a shorter test too.
 const TESTED_PART: f64 = 0.4;
 /// The share's prior is Student's t, at this part of the spread that the inference allows it.
-const SHARE_FREEDOM: f64 = 10.0;
+const SHARE_FREEDOM: i32 = 10;
 const SHARE_NARROWING: f64 = 0.7;
 /// The slope of a model that fails is around zero, with at least this spread.
 const FAILED_SPREAD: f64 = 0.3;
@@ -174,7 +174,9 @@ impl Estimate {
             let density = |targets: &f64| {
                 let departure = logit(targets / ratios.len() as f64) - expected.log_odds;
                 let t = departure / (SHARE_NARROWING * expected.share_spread);
-                (1.0 + t * t / SHARE_FREEDOM).powf(-(SHARE_FREEDOM + 1.0) / 2.0)
+                (1.0 + t * t / f64::from(SHARE_FREEDOM))
+                    .sqrt()
+                    .powi(-SHARE_FREEDOM - 1)
             };
             let shares: Vec<f64> = targets[points.clone()].iter().map(density).collect();
             let total: f64 = shares.iter().sum();

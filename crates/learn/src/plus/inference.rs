@@ -143,7 +143,6 @@ impl<'a> Problem<'a> {
             offset,
             ..
         } = self.basis;
-        let n = offset.len() as f64;
         for step in 1.. {
             let reading = self.read(&state);
             let (gradient, information) = self.gradient(&reading);
@@ -153,11 +152,12 @@ impl<'a> Problem<'a> {
                 .iter()
                 .map(|v| 1.0 / (1.0 + information * v))
                 .collect();
+            let tau = information / offset.len() as f64;
             let rescaled = reading.mixture.correlation / reading.deviation;
             let working: Vec<f64> = (gradient.iter().zip(&state.scores).zip(offset))
-                .map(|((g, score), offset)| g + information / n * (rescaled * score - offset))
+                .map(|((g, score), offset)| g + tau * (rescaled * score - offset))
                 .collect();
-            let mut theta = u.times(&working);
+            let mut theta = self.basis.by_epoch.weighted_sum(&working);
             theta
                 .iter_mut()
                 .zip(&spread)
@@ -172,8 +172,8 @@ impl<'a> Problem<'a> {
             let mut cavity = scores.clone();
             if self.leave_one_out {
                 for (i, q) in u.weighted_sum_of_squares(&spread).into_iter().enumerate() {
-                    let residual = working[i] - information / n * (scores[i] - offset[i]);
-                    cavity[i] -= q / (1.0 - information / n * q).max(1e-3) * residual;
+                    let residual = working[i] - tau * (scores[i] - offset[i]);
+                    cavity[i] -= q / (1.0 - tau * q).max(1e-3) * residual;
                 }
             }
             if self.fit_mixture {
@@ -248,21 +248,18 @@ impl<'a> Problem<'a> {
         let ([low, high], noise) = (reading.mixture.codes(), reading.mixture.noise());
         let (showings, n) = (&self.layout.showings, s.len() as f64);
         let (mean, slope) = (dot(before, showings) / n, dot(before, &reading.sums) / n);
+        let size = (high - low) / noise;
         let (mut gradient, mut information) = (Vec::with_capacity(s.len()), 0.0);
         for (epoch, s) in s.iter().enumerate() {
             let item = self.layout.items.item_of(epoch);
             let residual = before[item] - mean - slope * s;
-            gradient
-                .push((self.weight * residual + after[item] - before[item]) * (high - low) / noise);
+            gradient.push((self.weight * residual + after[item] - before[item]) * size);
             information += self.weight * residual * residual;
         }
         let resolved = (before.iter().zip(after).zip(showings))
             .map(|((p, q), m)| m * (p * (1.0 - p) - q * (1.0 - q)));
         information += resolved.sum::<f64>().max(0.0);
-        (
-            gradient,
-            information * ((high - low) / noise).powi(2) + 1e-9,
-        )
+        (gradient, information * size * size + 1e-9)
     }
 
     /// Equation 16: a step of Fisher scoring on the log odds and on the gain.
@@ -274,6 +271,7 @@ impl<'a> Problem<'a> {
             mixture.share(),
             mixture.codes(),
         );
+        let slope = rho / noise;
         let squares = self.layout.sums(reading.s.iter().map(|s| s * s));
         let (mut odds, mut gain) = (Scoring::default(), Scoring::default());
         for (item, squares) in squares.into_iter().enumerate() {
@@ -286,15 +284,13 @@ impl<'a> Problem<'a> {
             // The derivatives of the item's log likelihood, as a non-target and as a target.
             let by_gain = codes.map(|t| {
                 let residual = squares - 2.0 * rho * t * sum + m * (rho * t).powi(2);
-                counted
-                    * reading.fisher_z
-                    * (t * sum + m * rho * (1.0 - t * t) - rho * residual / noise)
+                counted * reading.fisher_z * (t * sum + m * rho * (1.0 - t * t) - slope * residual)
             });
             gain.add(by_gain, p, surprise, self.weight);
             gain.information += (surprise * (by_gain[1] - by_gain[0])).powi(2);
             if self.layout.is_free(item) {
                 let [low, high] =
-                    codes.map(|t| counted * rho * t.abs() * (sum - m * rho * t) / (2.0 * noise));
+                    codes.map(|t| counted * slope * t.abs() * (sum - m * rho * t) / 2.0);
                 odds.add([-share - low, 1.0 - share - high], p, surprise, self.weight);
                 odds.information += self.answers[item].map_or(0.0, |_| p * (1.0 - p));
             }

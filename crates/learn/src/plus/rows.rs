@@ -165,14 +165,34 @@ impl Rows {
 
     #[inline(always)]
     fn sum_by(&self, weights: &[f64], term: impl Fn(f32) -> f32) -> Vec<f64> {
-        let mut sums = vec![0.0_f32; self.width];
+        // Weights that single precision could hold only as subnormal numbers are slow, and add nothing.
+        let rows = self
+            .iter()
+            .zip(weights)
+            .filter(|(_, weight)| weight.abs() > 1e-25);
+        let rows: Vec<(&[f32], f32)> = rows.map(|(row, &weight)| (row, weight as f32)).collect();
+        let (width, mut sums) = (self.width, vec![0.0_f32; self.width]);
         vectorised(
             #[inline(always)]
             || {
-                for (row, &weight) in self.iter().zip(weights) {
-                    for (sum, &value) in sums.iter_mut().zip(row) {
-                        *sum += weight as f32 * term(value);
+                let (fours, rest) = rows.as_chunks::<4>();
+                for [(a, wa), (b, wb), (c, wc), (d, wd)] in fours {
+                    let (a, b, c, d, sums) = (
+                        &a[..width],
+                        &b[..width],
+                        &c[..width],
+                        &d[..width],
+                        &mut sums[..width],
+                    );
+                    for k in 0..width {
+                        sums[k] += (wa * term(a[k]) + wb * term(b[k]))
+                            + (wc * term(c[k]) + wd * term(d[k]));
                     }
+                }
+                for (row, weight) in rest {
+                    sums.iter_mut()
+                        .zip(*row)
+                        .for_each(|(sum, &value)| *sum += weight * term(value));
                 }
             },
         );
