@@ -26,6 +26,10 @@ pub enum Parser {
 /// Divides the three files of a BrainVision recording within one input.
 const DIVIDER: u8 = 0x0C;
 
+/// Two ramps and two events, written by eeglabio and compressed by h5py. Like MATLAB's files it has
+/// HDF5's oldest layout, in which no checksum stops damage before it reaches the parser.
+const OLD_HDF5: &[u8] = include_bytes!("h5py.set");
+
 const HEADSET: &str = "# A cap\nname = \"cap\"\nchannels = [\"O1\", 'P7']\nunit = \"0.5 uV\"\nrate_hz = 8\n\
     trigger_mask = 0xFF\nresponse_mask = 0xFF00\ntrigger_inverted = false\nmarker_channel = \"Marker\"\n\
     [aliases]\nO1 = [\"A1\", \"data\\new\"]\nP7 = \"B2\"\n[csv]\ntime_column = \"timestamps\"\ncolumns = []\n";
@@ -95,7 +99,11 @@ impl Parser {
             .map(|(format, orientation)| session.brainvision(format, orientation).join(&DIVIDER))
             .into(),
             Self::Mat5 => sets(&[Version::Plain, Version::BigEndian, Version::Compressed]),
-            Self::Mat73 => sets(&[Version::Hdf5, Version::Hdf5Compressed]),
+            Self::Mat73 => {
+                let mut seeds: Vec<Vec<u8>> = sets(&[Version::Hdf5, Version::Hdf5Compressed]);
+                seeds.push(OLD_HDF5.into());
+                seeds
+            }
             Self::Xdf => vec![session.xdf().bytes, xdf::varied().bytes],
             Self::Toml => texts(&[
                 HEADSET.into(),
