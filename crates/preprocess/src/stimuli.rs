@@ -11,6 +11,7 @@ use crate::filter::Timeline;
 use crate::items;
 use crate::markers::{Marker, found_instead, is_any, written};
 use crate::plan::{Plan, Run};
+use crate::settings::Settings;
 
 const BAD_SPAN: &str = "marked as bad";
 
@@ -108,9 +109,32 @@ pub(crate) fn trials(
             start,
         });
     }
+    check_stored_epochs(run, plan, &trials)?;
     judge_coincidences(run, &samples, &mut trials, warnings);
     judge_responses(run, plan, &mut trials, warnings);
     Ok(trials)
+}
+
+/// Refuses a file that is already cut into epochs, if the study's epoch fits into none of them.
+fn check_stored_epochs(run: &Run, plan: &Plan, trials: &[Trial]) -> Result<()> {
+    let Some([first_s, last_s]) = run.recording.epoch_s else {
+        return Ok(());
+    };
+    let fits = |trial: &Trial| matches!(trial.start, Ok(_) | Err(BAD_SPAN));
+    if trials.iter().any(fits) {
+        return Ok(());
+    }
+    let Settings {
+        epoch_s,
+        trigger_delay_s,
+        ..
+    } = plan.settings;
+    let [from_s, to_s] = epoch_s.map(|time_s| time_s + trigger_delay_s);
+    let cause = format!(
+        "it is already cut into epochs from {first_s:.3} to {last_s:.3} s, and none of them holds {from_s:.3} to \
+         {to_s:.3} s after a stimulus. Set epoch_s within that span under [preprocess], or give the continuous recording."
+    );
+    Err(Error::recording(&run.name, cause))
 }
 
 /// Drops the stimuli that are both a target and a non-target, and warns of other twins.
