@@ -25,6 +25,8 @@ pub struct Draft {
     pub headset: Option<String>,
     /// The task, where a BIDS folder has several.
     pub task: Option<String>,
+    /// The stream that holds the EEG in XDF files, by its name or its number.
+    pub stream: Option<String>,
 }
 
 impl Draft {
@@ -45,6 +47,7 @@ impl Draft {
             .transpose()?;
         let mut options = OpenOptions::default();
         options.headset = headset;
+        options.stream.clone_from(&self.stream);
         let survey = Survey::of(&paths, &options, monitor)?;
         survey.pass_on_warnings(monitor);
         let text = self.draft(&survey)?;
@@ -94,6 +97,9 @@ impl Draft {
                 "# Left out: {}.",
                 group.replace(char::is_control, "?")
             )?;
+        }
+        if let Some(stream) = &self.stream {
+            writeln!(text, "stream = {}", quoted(stream))?;
         }
         text += &events(survey)?;
         text += "\n# To drop epochs with a wrong or missing button press, name the right button for each class.\n\

@@ -21,12 +21,16 @@ pub(super) struct Args {
     /// The task, where a BIDS folder has several
     #[arg(long)]
     task: Option<String>,
+    /// The stream that holds the EEG in an XDF file, by its name or its number
+    #[arg(long, value_name = "NAME")]
+    stream: Option<String>,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
         let mut draft = Draft::default();
         (draft.out, draft.headset, draft.task) = (self.out, self.headset, self.task);
+        draft.stream = self.stream;
         let text = draft.make(&self.files, &console::monitor())?;
         match &draft.out {
             Some(out) => say!("Drafted {}", out.display()),

@@ -23,6 +23,9 @@ pub(super) struct Args {
     /// Take the events' labels from this column of the events file
     #[arg(long, value_name = "NAME")]
     column: Option<String>,
+    /// The stream that holds the EEG in an XDF file, by its name or its number
+    #[arg(long, value_name = "NAME")]
+    stream: Option<String>,
     /// Print JSON, with every event
     #[arg(long)]
     json: bool,
@@ -36,6 +39,7 @@ impl Args {
             .map(|name| headset(&name, Path::new(""), &console::monitor()))
             .transpose()?;
         (options.events_file, options.events_column) = (self.events, self.column);
+        options.stream = self.stream;
         if self.file.is_dir()
             && self
                 .file
@@ -165,6 +169,8 @@ fn as_json(recording: &Recording, statistics: &[Option<ChannelStatistics>]) -> V
         "events": events.collect::<Value>(),
         "boundaries": recording.boundaries,
         "bad_spans": recording.bad_spans.iter().map(|span| json!({ "start": span.samples.start, "end": span.samples.end, "label": span.label })).collect::<Value>(),
+        "stream": recording.stream,
+        "epoch_s": recording.epoch_s,
         "warnings": recording.warnings,
     })
 }
@@ -185,6 +191,9 @@ fn print(recording: &Recording, statistics: &[Option<ChannelStatistics>]) {
             path.display(),
             *samples as f64 / rate_hz
         );
+    }
+    if let Some(stream) = &recording.stream {
+        say!("Stream: {}", stream.escape_debug());
     }
     if let Some(headset) = Headset::detect(recording) {
         say!("Headset: {}", headset.name);

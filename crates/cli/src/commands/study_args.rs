@@ -20,6 +20,9 @@ pub(super) struct StudyArgs {
     /// The task, where a BIDS folder has several
     #[arg(long)]
     task: Option<String>,
+    /// The stream that holds the EEG in an XDF file, by its name or its number
+    #[arg(long, value_name = "NAME")]
+    stream: Option<String>,
 }
 
 impl StudyArgs {
@@ -27,6 +30,7 @@ impl StudyArgs {
         let mut overrides = Overrides::default();
         (overrides.headset, overrides.task) = (self.headset, self.task);
         (overrides.target, overrides.nontarget) = (self.target, self.nontarget);
+        overrides.stream = self.stream;
         Ok(Study::load(&self.study, &overrides, monitor)?)
     }
 }

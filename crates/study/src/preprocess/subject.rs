@@ -153,12 +153,15 @@ fn describe(subject: &Subject, recordings: Vec<Recording>) -> Result<Opened> {
         .filter_map(|r| std::path::absolute(r.stimulus_dir.as_ref()?).ok())
         .collect();
     let options = &subject.options;
-    let reading = json!({
+    let mut reading = json!({
         "column": options.events_column,
         "trigger_mask": options.trigger_mask,
         "response_mask": options.response_mask,
         "trigger_inverted": options.trigger_inverted,
     });
+    if let Some(stream) = &options.stream {
+        reading["stream"] = json!(stream);
+    }
     let runs = names
         .into_iter()
         .zip(recordings)

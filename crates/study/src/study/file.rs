@@ -14,6 +14,8 @@ pub(crate) struct StudyFile {
     pub bad_channels: Vec<String>,
     pub bids: Option<String>,
     pub task: Option<String>,
+    /// Like a marker, a stream may be written as a number.
+    pub stream: Option<Marker>,
     pub events: Events,
     pub responses: Option<Responses>,
     pub preprocess: Settings,
@@ -57,6 +59,7 @@ pub(crate) struct SubjectEntry {
     pub event_files: Vec<String>,
     #[serde(default, deserialize_with = "list")]
     pub bad_channels: Vec<String>,
+    pub stream: Option<Marker>,
     pub events: Option<Events>,
     pub responses: Option<Responses>,
 }
@@ -69,6 +72,7 @@ impl SubjectEntry {
             recordings: none(),
             event_files: none(),
             bad_channels: none(),
+            stream: None,
             events: None,
             responses: None,
         }

@@ -37,6 +37,8 @@ pub struct Overrides {
     pub nontarget: Vec<String>,
     /// The task, where a BIDS folder has several.
     pub task: Option<String>,
+    /// The stream that holds the EEG in XDF files, by its name or its number.
+    pub stream: Option<String>,
 }
 
 /// A study, with its settings checked. Its recordings are not opened until they are needed.
@@ -255,6 +257,7 @@ impl Overrides {
             }
         }
         file.task = self.task.clone().or(file.task);
+        file.stream = self.stream.as_deref().map(Marker::from).or(file.stream);
         self.resolve(file, folder, path.is_dir(), monitor)
             .map_err(|cause| Error::within(path.display(), cause))
     }
@@ -318,6 +321,9 @@ impl Overrides {
             options.events_column = std::iter::once(&file.events)
                 .chain(own_tables)
                 .find_map(|events| events.column.clone());
+            let own_streams = file.subjects.iter().flat_map(|entry| &entry.stream);
+            let stream = file.stream.iter().chain(own_streams).next();
+            options.stream = stream.map(|stream| stream.as_str().into());
             let paths: Vec<PathBuf> = from_bids.values().flatten().cloned().collect();
             let survey = Survey::of(&paths, &options, monitor)?;
             let headset = survey.headset()?;
@@ -437,6 +443,8 @@ fn subject(
 
     let mut options = OpenOptions::default();
     options.headset = Some(headset.clone());
+    let stream = entry.stream.as_ref().or(file.stream.as_ref());
+    options.stream = stream.map(|stream| stream.as_str().into());
     options.events_column = own.column.clone().or_else(|| shared.column.clone());
     options.trigger_mask = own.trigger_mask.or(shared.trigger_mask);
     options.response_mask = own.response_mask.or(shared.response_mask);
