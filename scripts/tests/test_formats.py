@@ -1,10 +1,13 @@
 """One simulated recording, written by other code in each format, gives one pool."""
 
+import eeglabio.raw
 import h5py
 import mne
 import numpy as np
 import pytest
+import xdf_writer
 from pyedflib import FILETYPE_BDF, FILETYPE_BDFPLUS, FILETYPE_EDFPLUS, highlevel
+from scipy.io import savemat
 
 RATE, START = 128, 1_700_000_000.25
 NAMES = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
@@ -92,6 +95,40 @@ def brainvision(folder, x, codes):
     return folder / "r.vhdr"
 
 
+def eeglab(folder, x, codes, version="v5"):
+    at = np.flatnonzero(codes)
+    marks = [codes[at].astype(int).astype(str), at / RATE, 0.0 * at]
+    eeglabio.raw.export_set(str(folder / "r.set"), x / 1e6, RATE, NAMES, annotations=marks, fmt=version)
+    return folder / "r.set"
+
+
+def eeglab_as_hdf5(folder, x, codes):
+    return eeglab(folder, x, codes, "v7.3")
+
+
+def eeglab_with_fdt(folder, x, codes):
+    x.T.astype("<f4").tofile(folder / "r.fdt")
+    fields = {"data": "r.fdt", "nbchan": len(x), "pnts": len(codes), "trials": 1, "srate": RATE, "xmin": 0}
+    fields["chanlocs"] = np.rec.fromarrays([NAMES], names="labels")
+    fields["event"] = np.rec.fromrecords([(c, at + 1) for at, c in listed(codes)], names="type,latency")
+    savemat(folder / "r.set", {"EEG": fields}, appendmat=False, do_compression=True)
+    return folder / "r.set"
+
+
+def xdf(folder, x, codes):
+    """The EEG has jitter and runs fast, and the markers come from a computer whose clock drifts."""
+    times = 900 + np.arange(len(codes)) / 128.07
+    stamps = times + np.random.default_rng(0).normal(0, 0.002, len(times))
+    other = (times - 300) * 1.0001
+    parts = [xdf_writer.start(), xdf_writer.header(1, "Amplifier", RATE, NAMES), xdf_writer.header(2, "Task")]
+    for at in range(0, len(codes), 5 * RATE):
+        parts.append(xdf_writer.samples(1, stamps[at : at + 5 * RATE], x[:, at : at + 5 * RATE]))
+        parts += [xdf_writer.offset(1, times[at], 0), xdf_writer.offset(2, other[at], times[at] - other[at])]
+    parts += [xdf_writer.marker(2, other[at], str(code)) for at, code in listed(codes)]
+    (folder / "r.xdf").write_bytes(b"".join(parts))
+    return folder / "r.xdf"
+
+
 def pool_of(oddball, folder, recording):
     events = "[events]\ntarget = [2]\nnontarget = [1]"
     subject = f"[[subjects]]\nid = 'a'\nrecordings = ['{recording}']"
@@ -108,6 +145,7 @@ STEP_16_BITS_UV, FINE_STEP_UV = 2500 / 2**16, 1e-3
     ("write", "step_uv"),
     [(write, STEP_16_BITS_UV) for write in (edf_plus, abm_with_events_csv, bids)]
     + [(write, FINE_STEP_UV) for write in (bdf_with_status, bdf_plus, brainvision)]
+    + [(write, FINE_STEP_UV) for write in (eeglab, eeglab_as_hdf5, eeglab_with_fdt, xdf)]
     + [(write, FINE_STEP_UV) for write in (csv_of_testbench, csv_of_emotivpro, plain_csv_in_millivolts)],
 )
 def test_every_format_gives_the_same_pool(oddball, simulated, tmp_path, write, step_uv):
