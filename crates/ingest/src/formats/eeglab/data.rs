@@ -2,25 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::mat5::{Extent, Stream};
+use super::mat5::Stream;
 use super::mat73;
+use super::value::{Extent, Storage};
 use crate::formats::frames::{Decoder, Encoding, Frames, Number};
 use crate::text;
 use crate::types::block::{BLOCK_SAMPLES, Missing, Source};
 use crate::types::error::excerpt;
 use crate::types::file::{Input, extension_of, folder_of, name_of};
 use crate::{Block, Channel, Error, Result};
-
-/// How the samples lie in their file. Epochs always follow each other.
-#[derive(Debug)]
-pub(super) enum Storage {
-    /// The channels of each sample together, after the first `skipped` bytes of an extent.
-    Multiplexed { extent: Extent, skipped: u64 },
-    /// One whole channel after another, as in the `.dat` files of old versions.
-    Vectorized,
-    /// An HDF5 data set, to be read `rows` samples or epochs at a time.
-    Hdf5 { name: String, rows: u64 },
-}
 
 #[derive(Debug)]
 pub(super) struct Data {

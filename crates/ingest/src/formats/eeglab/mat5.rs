@@ -10,8 +10,9 @@ use std::path::Path;
 
 use flate2::bufread::ZlibDecoder;
 
-use super::data::Storage;
-use super::value::{Budget, MAX_DEPTH, Role, Samples, Value, damaged, several_data_sets};
+use super::value::{
+    Budget, Extent, MAX_DEPTH, Role, Samples, Storage, Value, damaged, several_data_sets,
+};
 use crate::formats::frames::{Encoding, Number};
 use crate::types::file::Input;
 use crate::types::limits::MAX_DEFLATE_RATIO;
@@ -33,14 +34,6 @@ const COMPLEX: u32 = 0x800;
 
 /// The most that a matrix's flags, dimensions or name may take.
 const MAX_DESCRIPTION_BYTES: u64 = 1024;
-
-/// Where a variable lies in the file.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Extent {
-    pub start: u64,
-    pub bytes: u64,
-    pub compressed: bool,
-}
 
 /// The bytes of an [`Extent`], inflated if need be.
 pub(super) struct Stream<'a> {

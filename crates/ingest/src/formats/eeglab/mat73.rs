@@ -11,9 +11,9 @@ use hdf5_pure::{
     MetadataCacheConfig, Object,
 };
 
-use super::data::Storage;
-use super::mat5::Extent;
-use super::value::{Budget, MAX_DEPTH, Role, Samples, Value, damaged, several_data_sets};
+use super::value::{
+    Budget, Extent, MAX_DEPTH, Role, Samples, Storage, Value, damaged, several_data_sets,
+};
 use crate::formats::frames::{Encoding, Number};
 use crate::types::file::Input;
 use crate::types::limits::{MAX_DEFLATE_RATIO, MAX_EVENTS};

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::data::Storage;
 use crate::formats::frames::{Encoding, Number};
 use crate::types::limits::{MAX_DEFLATE_RATIO, MAX_METADATA_BYTES};
 use crate::{Error, Result};
@@ -35,6 +34,25 @@ pub(super) struct Samples {
     pub shape: Vec<u64>,
     pub encoding: Encoding,
     pub storage: Storage,
+}
+
+/// How the samples lie in their file. Epochs always follow each other.
+#[derive(Debug)]
+pub(super) enum Storage {
+    /// The channels of each sample together, after the first `skipped` bytes of an extent.
+    Multiplexed { extent: Extent, skipped: u64 },
+    /// One whole channel after another, as in the `.dat` files of old versions.
+    Vectorized,
+    /// An HDF5 data set, to be read `rows` samples or epochs at a time.
+    Hdf5 { name: String, rows: u64 },
+}
+
+/// Where a variable lies in the file.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Extent {
+    pub start: u64,
+    pub bytes: u64,
+    pub compressed: bool,
 }
 
 /// What a value is read for. Everything else in a file is skipped without being held.
