@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use oddball_study::files;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 fn seal(key: &str, content: &[u8]) -> blake3::Hash {
     blake3::Hasher::new()
@@ -34,7 +34,7 @@ pub(crate) fn write(path: &Path, key: &str, mut content: Vec<u8>) {
 }
 
 /// What the file system says of a file. It changes when the file is written or replaced.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct FileStamp {
     bytes: u64,
     modified_ns: Option<u128>,

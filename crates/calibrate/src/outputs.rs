@@ -7,6 +7,8 @@ use oddball_study::files;
 use serde::{Deserialize, Serialize};
 
 use crate::answer_file::{self, AnswerFile};
+use crate::cache::{self, FileStamp};
+use crate::edits;
 use crate::error::Result;
 use crate::event::{Monitor, Warning};
 use crate::folder::Locked;
@@ -15,7 +17,6 @@ use crate::names::{DIGEST, ITEMS, LABELLED, MODEL, PREDICTIONS, QUERIES};
 use crate::sheets::{self, Labelling};
 use crate::state::State;
 use crate::status::Status;
-use crate::{cache, edits};
 
 /// What a later command needs of the state, so that it need not learn again.
 #[derive(Clone, Serialize, Deserialize)]
@@ -24,6 +25,8 @@ pub(crate) struct Digest {
     pub queries: Vec<usize>,
     /// Whether opening the folder gives warnings, which a status from this digest alone would omit.
     pub has_warnings: bool,
+    /// `labelled.h5` as it was written, which shows it to be unedited without its being read.
+    pub labelled: Option<FileStamp>,
 }
 
 impl Digest {
@@ -46,23 +49,29 @@ impl Digest {
     }
 
     /// Call it once all outputs are written.
-    pub fn write(&self, folder: &Locked, key: &str) -> Result<()> {
-        cache::write(&folder.path(DIGEST), key, serde_json::to_vec(self)?);
+    pub fn write(mut self, folder: &Locked, key: &str) -> Result<()> {
+        self.labelled = FileStamp::of(&folder.path(LABELLED));
+        cache::write(&folder.path(DIGEST), key, serde_json::to_vec(&self)?);
         Ok(())
     }
 }
 
 /// Writes all outputs. A file that cannot be replaced is no failure if it is right already, so that
-/// a colleague who may only read the folder still gets its status.
+/// a colleague who may only read the folder still gets its status. `replaced` is the digest of the
+/// outputs that are there now, if it is known.
 pub(crate) fn write(
     folder: &Locked,
     labelling: &Labelling,
     state: &State,
     model: &ModelFile,
+    replaced: Option<&Digest>,
     monitor: &Monitor,
 ) -> Result<()> {
     let (path, labelled) = (folder.path(LABELLED), labelled_pool(labelling, state));
-    edits::keep_if_edited(&path, &folder.path(PREDICTIONS), &labelled, monitor)?;
+    let written = replaced.and_then(|digest| digest.labelled);
+    if written.is_none() || written != FileStamp::of(&path) {
+        edits::keep_if_edited(&path, &folder.path(PREDICTIONS), &labelled, monitor)?;
+    }
     write_changed(&folder.path(PREDICTIONS), labelling.sheet(b',')?)?;
     if labelling.uses_items {
         write_changed(&folder.path(ITEMS), sheets::items(&state.ranking)?)?;

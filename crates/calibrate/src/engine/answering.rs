@@ -182,13 +182,14 @@ impl Calibration {
     }
 
     fn commit(&mut self, locked: &Locked, mut session: Session) -> Result<()> {
+        let replaced = self.stored_digest()?;
         session.format_version = FORMAT_VERSION;
         session.revision += 1;
         locked
             .write(&session)
             .map_err(|cause| Error::NotSaved(cause.into()))?;
         (self.session, self.state, self.digest) = (session, None, None);
-        self.update_outputs(locked)
+        self.replace_outputs(locked, replaced)
             .map_err(|cause| Error::OutputsBehind(cause.into()))
     }
 }

@@ -231,6 +231,7 @@ impl Calibration {
                     ),
                     queries: state.queries.clone(),
                     has_warnings: self.has_leaks,
+                    labelled: None,
                 }
             }
         };
@@ -268,6 +269,11 @@ impl Calibration {
 
     /// Writes the outputs and the caches, as far as they are behind.
     fn update_outputs(&mut self, locked: &Locked) -> Result<()> {
+        self.replace_outputs(locked, None)
+    }
+
+    /// The same, where the digest of the outputs that are there now may be known.
+    fn replace_outputs(&mut self, locked: &Locked, replaced: Option<Digest>) -> Result<()> {
         if std::mem::take(&mut self.wants_snapshot)
             && let Some(snapshot) = self.learner.run(|running| Ok(running.learner.snapshot()))?
         {
@@ -289,12 +295,13 @@ impl Calibration {
             &self.labelling(&state),
             &state,
             &model,
+            replaced.as_ref(),
             &self.monitor,
         )?;
         let (path, key) = (locked.path(names::RECENT_LABELS), &self.learner_key);
         let labels = state.verdicts.iter().map(|verdict| verdict.label);
         RecentLabels::read(&path, key).write_with(&state.standing, labels, &path, key)?;
         let key = outputs_key(&self.learner_key, &self.session)?;
-        self.digest()?.write(locked, &key)
+        self.digest()?.clone().write(locked, &key)
     }
 }
