@@ -120,7 +120,11 @@ pub fn predict(
         targets: (0..epochs)
             .filter(|&epoch| labelling.verdict(epoch).label == Label::Target)
             .count(),
-        winners: winners(&ranking(&pool, &items, &verdicts)),
+        winners: if uses_items {
+            winners(&ranking(&pool, &items, &verdicts))
+        } else {
+            Vec::new()
+        },
         accuracy: accuracy(&labelling, &model),
         prediction,
     })

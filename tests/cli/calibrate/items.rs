@@ -172,9 +172,10 @@ fn one_labelled_showing_labels_its_item_unless_items_are_ignored() {
         printed.contains("c3: i") && printed.contains("Choices right: "),
         "{printed}"
     );
-    lab.ok(&format!(
+    let alone = lab.ok(&format!(
         "predict session {POOL} --out alone.csv --ignore-items"
     ));
+    assert!(!alone.stdout.contains("hoice"), "{}", alone.stdout);
     assert_eq!(
         [lab.rows("p.csv")[0].len(), lab.rows("alone.csv")[0].len()],
         [9, 7]
