@@ -179,6 +179,7 @@ def test_a_calibration_with_pictures(oddball, simulated, page, tmp_path):
         count = len(pool["labels"])
         kinds = np.where(pool["labels"][:] == 1, "<b>target", "other")
         pool["item"] = [f"{kind} {at % 12}" for at, kind in zip(range(count), kinds, strict=True)]
+        pool.pop("stim_file", None)
         pool["stim_file"] = [f"{at % 12}.{['png', 'jpg', 'webp'][at % 3]}" for at in range(count)]
 
     pools = edited(simulated, tmp_path / "pools", edit)
