@@ -53,6 +53,17 @@ pub struct Candidate {
 }
 
 impl Calibration<'_> {
+    /// The scores, none larger in size than the largest unanswered one. An answered item's score can
+    /// stand for certainty, which would dwarf all others in a histogram or a covariance.
+    pub(crate) fn bounded_scores(&self) -> Vec<f64> {
+        let scores = &self.prediction.scores;
+        let largest = (scores.iter().zip(self.answers.labels()))
+            .filter(|(_, answer)| answer.is_none())
+            .fold(0.0_f64, |largest, (score, _)| largest.max(score.abs()));
+        let limit = if largest > 0.0 { largest } else { f64::MAX };
+        Vec::from_iter(scores.iter().map(|score| score.clamp(-limit, limit)))
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         let (answers, scores) = (self.answers.labels(), &self.prediction.scores);
         if [answers.len(), scores.len(), self.labels.len()] == [self.pool.epochs().len(); 3] {

@@ -88,11 +88,15 @@ fn progress(calibration: &Calibration, card: impl Fn(&str) -> Card) -> Result<Ve
         course,
         ..
     } = calibration;
-    let scores =
-        figures::calibration::scores(card("Scores"), &prediction.scores, answers.labels())?;
+    let scores = figures::calibration::scores(
+        card("Scores"),
+        &calibration.bounded_scores(),
+        answers.labels(),
+    )?;
     let caption = "The distribution of the scores. The further the answered targets and the \
                    histogram's right tail stand from the bulk, the clearer the response. The \
-                   classifier has learnt from the answered epochs, so their dots flatter it.";
+                   classifier has learnt from the answered epochs, so their dots flatter it. \
+                   No dot is drawn further from 0 than the furthest unanswered epoch.";
     let mut blocks = vec![Block::figure(
         "scores",
         Layout::Large,
@@ -232,7 +236,7 @@ fn evoked(
             &caption,
         ));
     }
-    let pattern = activation_pattern(pool, &calibration.prediction.scores);
+    let pattern = activation_pattern(pool, &calibration.bounded_scores());
     if let Some(pattern) = &pattern {
         let caption = format!(
             "The classifier's activation pattern. {}",
