@@ -59,7 +59,7 @@ def toeplitz_scores(pool: Pool, training: Places) -> Array:
     x, y = pool.epochs.mT.reshape(len(pool.epochs), -1), pool.labels[training]
     lda = ToeplitzLDA(n_channels=len(pool.channels))
     lda.fit(x[training], y)
-    scores = x @ np.ravel(lda.coef_)
+    scores = x @ (lda.coef_[1] - lda.coef_[0])
     return np.asarray(scores - (scores[training][y == 0].mean() + scores[training][y == 1].mean()) / 2)
 
 
@@ -76,7 +76,7 @@ class Subject:
         return np.array([bca(self.labels[fold], run[stage].scores[fold]) for fold, run in pairs])
 
     def intervals(self, stage: int) -> Array:
-        return 100 * np.array([run[stage].interval for run in self.runs], float)
+        return np.asarray(100 * np.array([run[stage].interval for run in self.runs], float))
 
     def coverage(self, stage: int) -> float:
         (low, high), truth = self.intervals(stage).T, self.accuracies(stage).mean()
@@ -190,7 +190,7 @@ def winners(pool: Pool, epochs: Places, values: Array) -> Array:
     best = [
         max(np.flatnonzero(layout.choice == c), key=lambda i: by_item[i]) for c in np.unique(layout.choice)
     ]
-    return np.array([by_item[best], layout.sums(1.0 * pool.labels)[best] > 0]).T
+    return np.array([by_item[best], layout.sums(pool.labels.astype(float))[best] > 0], float).T
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

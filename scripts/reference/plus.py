@@ -580,7 +580,7 @@ def estimate(
     works, slope_spread, misleads, query_error = trust
     x, n, table = standardised(ratios.clip(-10, 10)), len(ratios), expit(LOG_ODDS).clip(1e-9, 1 - 1e-6)
     every, positive, yes, no = (
-        histogram(x, 1.0 * w, BINS) for w in (np.ones(n), called, answers == 1, answers == 0)
+        histogram(x, w.astype(float), BINS) for w in (np.ones(n), called > 0, answers == 1, answers == 0)
     )
     targets, claim = table @ every, np.arcsinh(min(claim, 8))
     shares = (1 + ((logit(targets / n) - eta) / (0.7 * spread)) ** 2 / 10) ** -5.5
@@ -665,12 +665,12 @@ class Learner:
         answers = none.copy()
         np.maximum.at(answers, layout.item, epoch_answers)
         weights, bases, fits = self.hypotheses(answers)
-        eta = weights @ [fit.log_odds for fit in fits]
+        eta = float(weights @ [fit.log_odds for fit in fits])
         if not layout.has_structure:
             cavity, linear = weights @ [fit.cavity for fit in fits], weights @ [fit.scores for fit in fits]
             deviation, ones = cavity.std() + 1e-9, np.ones(len(cavity))
             agreement = min(deviation / (weights @ [fit.cavity.std() + 1e-9 for fit in fits]), 1)
-            rho = weights @ [fit.rho for fit in fits] * agreement
+            rho = float(weights @ [fit.rho for fit in fits] * agreement)
             unseen, scores = (
                 likelihood_ratios((z - cavity.mean()) / deviation, ones, rho, eta)[0]
                 for z in (cavity, linear)
@@ -686,7 +686,7 @@ class Learner:
             weights @ [basis.share_spread for basis in bases],
         )
         trust = USUAL_TRUST if self.is_usual else LOW_TRUST
-        accuracy, works = estimate(unseen, called > 0, answers, trust, claim, eta, spread)
+        accuracy, works = estimate(unseen, called, answers, trust, float(claim), eta, float(spread))
         doubt = min((1 - works) / IN_DOUBT, 1) if self.is_usual else 1
         aim = -(REFINING_AIM + doubt * (TESTING_AIM - REFINING_AIM)) * eta
         return Prediction(scores[layout.item], accuracy, abs(aimed - aim))
