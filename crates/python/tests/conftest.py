@@ -26,7 +26,7 @@ def oddball() -> Callable[..., str]:
     def run(*arguments: object, code: int = 0) -> str:
         done = subprocess.run([*program, *map(str, arguments)], capture_output=True, text=True, check=False)
         assert done.returncode == code, done.stderr
-        return done.stderr.rpartition("error: ")[2].strip() if code else done.stdout
+        return done.stderr.partition("error: ")[2].strip() if code else done.stdout
 
     return run
 

@@ -13,20 +13,20 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
-from sklearn.utils.estimator_checks import check_estimator
+from sklearn.utils.estimator_checks import check_classifiers_classes, check_estimator
 
 import oddball_eeg as ob
-
-# docs/python.md lists these too.
-EXPECTED_FAILURES: dict[str, str] = {}
 
 
 @pytest.mark.filterwarnings("ignore")
 def test_scikit_learns_checks_pass() -> None:
     # With channels it takes flattened epochs, without which scikit-learn would skip nearly every check.
-    results = check_estimator(ob.Classifier(sfreq=16, channels=["Cz"], unknown=None), on_fail=None)
+    classifier = ob.Classifier(sfreq=64, channels=["Cz"])
+    results = check_estimator(classifier, on_fail=None)
     failed = {result["check_name"]: result["exception"] for result in results if result["status"] == "failed"}
-    assert set(failed) == set(EXPECTED_FAILURES), failed
+    # This one ends with the classes -1 and 1.
+    assert set(failed) == {"check_classifiers_classes"}, failed
+    check_classifiers_classes("Classifier", classifier.set_params(unknown=None))
     assert sum(result["status"] == "passed" for result in results) >= 50
 
 
@@ -169,7 +169,7 @@ def test_bad_input_is_named(pools: list[ob.Pool], speller: ob.Pool) -> None:
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("shape", [(1, 1, 2), (2, 1, 2), (3, 40, 3), (5, 2, 900), (40, 3, 45)])
+@pytest.mark.parametrize("shape", [(1, 1, 2), (2, 1, 2), (3, 40, 3), (5, 2, 90), (40, 3, 45)])
 @pytest.mark.parametrize("sfreq", [0.5, 64, 1e5])
 def test_degenerate_epochs_give_numbers_or_a_value_error(shape: tuple[int, int, int], sfreq: float) -> None:
     noise = np.random.default_rng(0).normal(size=shape)

@@ -65,7 +65,7 @@ def test_bad_spans_drop_epochs_and_bad_channels_are_repaired() -> None:
 
 
 def test_settings_and_runs_reach_the_pool() -> None:
-    runs = [recording(stim=True), recording(stim=True).apply_function(np.flip, "eeg")]
+    runs = [recording(stim=True), recording(stim=True).apply_function(lambda volts: volts[::-1], "eeg")]
     pool = ob.preprocess(
         runs, 2, 1, rate_hz=100, epoch_s=(-0.1, 0.5), band_hz=np.array([1, 20]), reference=["EOG"]
     )
