@@ -64,7 +64,9 @@ struct Match {
 
 /// Each subject's fingerprints, by the channels that they are made from.
 #[derive(Default)]
-struct Known(Mutex<HashMap<(usize, Vec<usize>), Arc<Fingerprints>>>);
+struct Known(Mutex<HashMap<SubjectAndChannels, Arc<Fingerprints>>>);
+
+type SubjectAndChannels = (usize, Vec<usize>);
 
 /// An epoch of the subject at place `new` and its copy at place `source`, if they share data.
 pub(super) fn shared(cohort: &Cohort, new: usize, source: usize) -> Option<[usize; 2]> {

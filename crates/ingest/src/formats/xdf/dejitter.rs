@@ -346,7 +346,7 @@ impl Dejitter {
             .fits
             .last()
             .is_some_and(|fit| sample + 1 - fit.start >= pace.window);
-        if (sample + 1) % pace.window == 0
+        if (sample + 1).is_multiple_of(pace.window)
             && settled
             && let Some((lag, sample, stamp_s)) = self.floor.take()
         {
