@@ -6,9 +6,13 @@ use crate::common::Lab;
 
 /// Subjects who attend to one of five items in each of six choices, with three repeats.
 fn with_choices(subjects: usize) -> Lab {
-    let lab = Lab::empty();
+    with_so_many_choices(subjects, 6)
+}
+
+fn with_so_many_choices(subjects: usize, choices: usize) -> Lab {
+    let (lab, stimuli) = (Lab::empty(), 5 * choices);
     lab.ok(&format!(
-        "simulate --headset emotiv --out . --subjects {subjects} --stimuli 30 --choices 6 --repeats 3 --interval 0.8"
+        "simulate --headset emotiv --out . --subjects {subjects} --stimuli {stimuli} --choices {choices} --repeats 3 --interval 0.8"
     ));
     lab
 }
@@ -117,7 +121,8 @@ fn init_points_out_the_columns_that_could_serve_and_no_others() {
 
 #[test]
 fn choices_are_scored_by_repeats_unless_items_are_ignored() {
-    let lab = with_choices(3);
+    // Six choices hold too few targets to learn from, or to measure a share on.
+    let lab = with_so_many_choices(3, 24);
     let options = "--algorithms astl-plus --runs 1 --max-labels 5";
     let printed = lab
         .ok(&format!("run study.toml --out out {options}"))
@@ -134,7 +139,7 @@ fn choices_are_scored_by_repeats_unless_items_are_ignored() {
 
     lab.ok("report out --out again");
     assert_eq!(lab.read("again/report.html"), lab.read("out/report.html"));
-    lab.edit("out/choices.csv", ",6,", ",7,");
+    lab.edit("out/choices.csv", ",24,", ",25,");
     lab.fails("report out --out again", &["choices.csv", "changed"]);
 
     lab.ok(&format!("evaluate out --out out {options} --ignore-items"));
