@@ -18,23 +18,33 @@ fn mean_bca(lab: &Lab, algorithm: &str) -> f64 {
 
 #[test]
 #[ignore = "needs ODDBALL_TEST_DATA"]
-fn war_and_astl_match_the_reference_and_astl_plus_beats_the_sketch() {
-    // From scripts/reference/paper.py, with 30 runs. The last figure is that of a simple whitened discriminant.
-    for (study, war, astl, sketch) in [
-        ("speller/study", 59.8, 60.1, 68.5),
-        ("speller/study-with-faults", 57.5, 57.4, 68.4),
-        ("unicorn/study", 61.9, 61.6, 82.0),
+fn war_and_astl_match_the_reference() {
+    // From scripts/reference/paper.py, with 30 runs. scripts/tests/test_results.py guards astl-plus.
+    for (study, war, astl) in [
+        ("speller/study", 59.8, 60.1),
+        ("speller/study-with-faults", 57.5, 57.4),
+        ("unicorn/study", 61.9, 61.6),
     ] {
         let lab = Lab::empty();
         lab.ok(&format!(
-            "run $DATA/{study}.toml --out out --algorithms war,astl,astl-plus"
+            "run $DATA/{study}.toml --out out --algorithms war,astl"
         ));
-        let found = ["war", "astl", "astl-plus"].map(|algorithm| mean_bca(&lab, algorithm));
+        let found = ["war", "astl"].map(|algorithm| mean_bca(&lab, algorithm));
         assert!(
-            (found[0] - war).abs() < 1.5 && (found[1] - astl).abs() < 1.5 && found[2] > sketch,
+            (found[0] - war).abs() < 1.5 && (found[1] - astl).abs() < 1.5,
             "{study}: {found:?}"
         );
     }
+}
+
+#[test]
+#[ignore = "needs ODDBALL_TEST_DATA"]
+fn astl_plus_copes_with_faulty_channels() {
+    // A simple whitened discriminant reaches 68.4.
+    let lab = Lab::empty();
+    lab.ok("run $DATA/speller/study-with-faults.toml --out out --algorithms astl-plus --runs 2");
+    let found = mean_bca(&lab, "astl-plus");
+    assert!(found > 68.4, "{found}");
 }
 
 #[test]
