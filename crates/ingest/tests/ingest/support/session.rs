@@ -262,7 +262,10 @@ impl Session {
         xdf.header(2, "Stimuli", "Markers", 0.0, "string", 1, "");
         for (second, frames) in self.frames().chunks(RATE_HZ).enumerate() {
             let first = second * RATE_HZ;
-            let stamp = |at: usize| (at % 32 == 0).then(|| 1000.0 + self.time_s(first + at));
+            let stamp = |at: usize| {
+                at.is_multiple_of(32)
+                    .then(|| 1000.0 + self.time_s(first + at))
+            };
             xdf.floats(
                 1,
                 frames

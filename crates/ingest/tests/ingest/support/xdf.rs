@@ -137,7 +137,10 @@ pub fn varied() -> Xdf {
         );
         let sample = |n: u8| {
             let stamp_s = start_s - offset_s + f64::from(n) / 4.0 + f64::from(n % 3) / 50.0;
-            (Some(stamp_s).filter(|_| n % 4 == 0), vec![n, 0, n / 15, 0])
+            (
+                Some(stamp_s).filter(|_| n.is_multiple_of(4)),
+                vec![n, 0, n / 15, 0],
+            )
         };
         xdf.samples(1, (0..20).map(sample));
         xdf.offset(1, start_s - offset_s, offset_s);
