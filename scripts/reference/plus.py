@@ -698,6 +698,7 @@ class Learner:
         against = np.where(
             (layout.choice < 0) & (answers < 0), weights @ [expit(-f.ratios - f.eta) for f in fits], 1 - p
         )
+        against = np.where(answers < 0, against, 1 - answers)
         ratios = np.log(p.clip(least) / against.clip(least)) - weights @ [fit.eta for fit in fits]
         scores = ratios.copy()
         for choice in range(layout.choice.max() + 1):

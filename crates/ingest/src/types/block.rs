@@ -39,7 +39,7 @@ impl Block {
         self.len
     }
 
-    /// Never true of a block that [`Recording::stream`] passes on.
+    /// Never true of a block that [`Recording::stream`](crate::Recording::stream) passes on.
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }

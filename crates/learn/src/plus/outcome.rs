@@ -42,7 +42,8 @@ impl Outcome {
                 .iter()
                 .map(|o| o.weight * logistic(-o.ratios[item] - o.log_odds))
                 .sum(),
-            _ => 1.0 - probabilities[item],
+            None => 1.0 - probabilities[item],
+            Some(label) => f64::from(label == Label::NonTarget),
         };
         let log_ratio = |p: f64, q: f64| (p.max(LEAST) / q.max(LEAST)).ln();
         let ratios: Vec<f64> = (0..layout.len())
