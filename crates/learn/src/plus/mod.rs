@@ -56,7 +56,7 @@ const LOW_TRUST: Trust = Trust {
     works: 0.45,
     spread: 0.4,
     misleads: 0.35,
-    query_error: 0.065,
+    query_error: 0.08,
 };
 /// The sources count as contradicted at this chance that their scores are useless.
 const CONTRADICTED: f64 = 0.8;
