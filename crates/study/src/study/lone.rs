@@ -6,7 +6,8 @@ use oddball_ingest::{Arrays, Headset, Recording};
 use oddball_pool::Pool;
 
 use super::file::StudyFile;
-use super::{Overrides, Recordings, Survey, check_ids, subject};
+use super::resolve::{check_ids, subject};
+use super::{Overrides, Recordings, Survey};
 use crate::error::{Result, ensure, invalid};
 use crate::event::{Event, Note};
 use crate::monitor::Monitor;
