@@ -142,8 +142,15 @@ fn choices_are_scored_by_repeats_unless_items_are_ignored() {
     lab.edit("out/choices.csv", ",24,", ",25,");
     lab.fails("report out --out again", &["choices.csv", "changed"]);
 
+    let (options, caveat) = (
+        "--algorithms bl2,astl-plus --runs 1 --max-labels 5",
+        "Part of that lead comes from the items",
+    );
+    lab.ok(&format!("evaluate out --out both {options}"));
+    assert!(lab.read("both/report.html").contains(caveat));
     lab.ok(&format!("evaluate out --out out {options} --ignore-items"));
     assert!(!lab.path("out/choices.csv").exists());
+    assert!(!lab.read("out/report.html").contains(caveat));
 }
 
 #[test]

@@ -91,6 +91,7 @@ pub(super) fn verdict(study: &Study) -> Vec<Block> {
         Some(data),
     ];
     let mut blocks = vec![Block::Lead(lead)];
+    blocks.extend(unequal_use_of_items(study, summary).map(Block::text));
     blocks.extend(rank_tests(summary).map(Block::Text));
     blocks.push(Block::Text(
         Vec::from_iter(sentences.into_iter().flatten()).join(" "),
@@ -134,6 +135,16 @@ fn difference(summary: &Summary, test: &PairedTest, epochs: &str) -> String {
         percent(high),
         test.wins,
         p_is(p)
+    )
+}
+
+/// Where only one of the compared algorithms pools the repeats, its lead is partly theirs.
+fn unequal_use_of_items(study: &Study, summary: &Summary) -> Option<&'static str> {
+    let uses_items = !study.setup.as_ref()?.protocol.ignore_items
+        && study.subjects.iter().any(|subject| subject.has_items);
+    (uses_items && summary.paired_tests.first()?.first == Algorithm::AstlPlus).then_some(
+        "Part of that lead comes from the items. ASTL-plus pools all showings of an item, while the \
+         other algorithms score each epoch alone. To compare them on single epochs, use --ignore-items.",
     )
 }
 
