@@ -1,7 +1,8 @@
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use crate::vector::{add_scaled, combine, rbf_row};
+use crate::rbf;
+use crate::vector::combine;
 
 /// A function from features to scores.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,9 +22,10 @@ pub(crate) enum Decision {
 impl Decision {
     /// An RBF expansion over the rows of `features`, without those whose coefficient is 0.
     pub fn rbf(gamma: f64, bias: f64, features: &DMatrix<f64>, coefficients: &[f64]) -> Self {
+        let (points, width) = (features.transpose(), features.ncols());
         let used = coefficients.iter().enumerate().filter(|&(_, &c)| c != 0.0);
         let (points, coefficients) = used
-            .map(|(row, &c)| (features.row(row).iter().copied().collect(), c))
+            .map(|(row, &c)| (points.as_slice()[row * width..][..width].to_vec(), c))
             .unzip();
         Self::Rbf {
             gamma,
@@ -118,13 +120,8 @@ impl Decision {
                 points,
                 coefficients,
             } => {
-                let mut scores = vec![*bias; features.nrows()];
-                let mut kernel = vec![0.0; features.nrows()];
-                for (point, &coefficient) in points.iter().zip(coefficients) {
-                    rbf_row(&mut kernel, features, point, *gamma);
-                    add_scaled(&mut scores, coefficient, &kernel);
-                }
-                scores
+                let sums = rbf::expansion(features, points, coefficients, *gamma);
+                sums.iter().map(|sum| sum + bias).collect()
             }
         }
     }

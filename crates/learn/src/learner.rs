@@ -10,6 +10,12 @@ pub trait Learner {
     /// Learns from all answers so far, and scores the new subject's whole pool.
     fn update(&mut self, answers: &Answers) -> Result<Prediction>;
 
+    /// The same update, for a caller that needs only the scores.
+    #[doc(hidden)]
+    fn update_scores(&mut self, answers: &Answers) -> Result<Vec<f64>> {
+        Ok(self.update(answers)?.scores)
+    }
+
     /// Chooses up to `count` of the `candidates` to ask about next, given the last update.
     /// The candidates are unanswered epochs, rising.
     fn choose(&self, candidates: &[usize], count: usize) -> Vec<usize>;

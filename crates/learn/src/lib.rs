@@ -31,6 +31,7 @@ mod plus;
 mod plus_learner;
 mod plus_v1;
 mod prediction;
+mod rbf;
 mod seed;
 mod settings;
 mod sml;
@@ -47,13 +48,16 @@ pub use error::{Error, Result};
 pub use evaluate::{ChoicePoint, Curve, Evaluation, Point, Protocol};
 pub use items::Items;
 pub use learner::{Learner, replay};
-#[doc(hidden)]
-pub use metrics::{area_under_roc, balanced_accuracy};
 pub use model::Model;
-pub use overlap::refuse_repeated_recordings;
-#[doc(hidden)]
-pub use plus_learner::restore;
 pub use prediction::{Finding, Prediction};
 pub use settings::{FirstLabels, Kernel, PlusSettings, Search, Settings, SvmSettings, WarSettings};
 pub use statistics::{Dunn, Estimate, Friedman};
 pub use summary::{Aupc, MeanChoices, MeanPoint, Pair, PairedTest, Saving, Savings, Summary};
+
+// Shared with oddball's other crates. These are no part of the public interface, and may change.
+#[doc(hidden)]
+pub use {
+    metrics::{area_under_roc, balanced_accuracy},
+    overlap::refuse_repeated_recordings,
+    plus_learner::restore,
+};

@@ -12,6 +12,10 @@ impl Learner for Plus {
         self.update(answers)
     }
 
+    fn update_scores(&mut self, answers: &Answers) -> Result<Vec<f64>> {
+        self.scores(answers)
+    }
+
     fn choose(&self, candidates: &[usize], count: usize) -> Vec<usize> {
         self.choose(candidates, count)
     }

@@ -1,6 +1,6 @@
 //! The innermost loops, compiled for the vector instructions found at run time.
 //!
-//! Sums run in a fixed order of lanes, so that every processor gives the same bits.
+//! Sums run in a fixed order of lanes, whatever the width of the vectors.
 
 use nalgebra::DMatrix;
 
@@ -55,33 +55,28 @@ fn block_starts(rows: usize) -> impl Iterator<Item = usize> {
         .map(move |first| first.min(rows - BLOCK))
 }
 
-/// For each job's parameters, sets each of its sums to the sum over a row of
-/// `term(value, the column's parameter)`. A block of rows serves all jobs while it is in the cache.
+/// Sets each job's sums to `matrix * weights`. A block of rows serves all jobs while it is in the cache.
 #[inline(always)]
-fn row_sums(
-    jobs: &mut [(&[f64], &mut [f64])],
-    matrix: &DMatrix<f64>,
-    term: impl Fn(f64, f64) -> f64,
-) {
+fn row_sums(jobs: &mut [(&[f64], &mut [f64])], matrix: &DMatrix<f64>) {
     let rows = matrix.nrows();
     if rows < BLOCK {
-        for (parameters, sums) in jobs {
+        for (weights, sums) in jobs {
             sums.fill(0.0);
-            for (column, &parameter) in columns(matrix).zip(*parameters) {
+            for (column, &weight) in columns(matrix).zip(*weights) {
                 for (sum, &value) in sums.iter_mut().zip(column) {
-                    *sum += term(value, parameter);
+                    *sum += weight * value;
                 }
             }
         }
         return;
     }
     for first in block_starts(rows) {
-        for (parameters, sums) in &mut *jobs {
+        for (weights, sums) in &mut *jobs {
             let mut block = [0.0; BLOCK];
-            for (column, &parameter) in parameters.iter().take(matrix.ncols()).enumerate() {
+            for (column, &weight) in weights.iter().take(matrix.ncols()).enumerate() {
                 let values = &matrix.as_slice()[column * rows + first..][..BLOCK];
                 for row in 0..BLOCK {
-                    block[row] += term(values[row], parameter);
+                    block[row] += weight * values[row];
                 }
             }
             sums[first..][..BLOCK].copy_from_slice(&block);
@@ -101,7 +96,7 @@ pub(crate) fn combine_each(matrix: &DMatrix<f64>, weights: &[impl AsRef<[f64]>])
     let mut jobs = Vec::from_iter(weights.iter().map(AsRef::as_ref).zip(rooms));
     vectorised(
         #[inline(always)]
-        || row_sums(&mut jobs, matrix, |value, weight| weight * value),
+        || row_sums(&mut jobs, matrix),
     );
     sums
 }
@@ -132,23 +127,15 @@ pub(crate) fn project(matrix: &DMatrix<f64>, weights: &[f64]) -> Vec<f64> {
     sums
 }
 
-/// Sets `row` to the RBF kernel between each row of `points` and `centre`.
-pub(crate) fn rbf_row(row: &mut [f64], points: &DMatrix<f64>, centre: &[f64], gamma: f64) {
-    vectorised(
-        #[inline(always)]
-        || {
-            row_sums(&mut [(centre, &mut *row)], points, |a, b| (a - b) * (a - b));
-            for distance in row {
-                *distance = exp_of_negative(-gamma * *distance);
-            }
-        },
-    );
+/// `exp(x)` for `x <= 0`, in operations that vectorise.
+#[inline(always)]
+pub(crate) fn exp_of_negative(x: f64) -> f64 {
+    exp_by(|a, b, c| a * b + c, x)
 }
 
-/// `exp(x)` for `x <= 0`, in operations that vectorise. It writes `x` as `k ln 2 + r`, sums the
-/// Taylor series of `exp(r)`, and adds `k` to the exponent.
+/// Writes `x` as `k ln 2 + r`, sums the Taylor series of `exp(r)`, and adds `k` to the exponent.
 #[inline(always)]
-fn exp_of_negative(x: f64) -> f64 {
+pub(crate) fn exp_by(multiply_add: impl Fn(f64, f64, f64) -> f64, x: f64) -> f64 {
     /// Adding this rounds to a whole number, and leaves that in the lowest bits.
     const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
     /// `ln 2` in two parts, of which the first is short enough for `k` times it to be exact.
@@ -169,23 +156,27 @@ fn exp_of_negative(x: f64) -> f64 {
     // The even and the odd terms apart, so that neither sum waits for the other.
     let (mut even, mut odd) = (TAYLOR[12], TAYLOR[13]);
     for pair in (0..6).rev() {
-        even = even * (r * r) + TAYLOR[2 * pair];
-        odd = odd * (r * r) + TAYLOR[2 * pair + 1];
+        even = multiply_add(even, r * r, TAYLOR[2 * pair]);
+        odd = multiply_add(odd, r * r, TAYLOR[2 * pair + 1]);
     }
     (even + r * odd) * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
 }
 
-/// The RBF kernel between the rows of `a` and those of `b`.
-pub(crate) fn rbf_matrix(a: &DMatrix<f64>, b: &DMatrix<f64>, gamma: f64) -> DMatrix<f64> {
-    let mut kernel = DMatrix::zeros(a.nrows(), b.nrows());
-    for (at, column) in kernel
-        .as_mut_slice()
-        .chunks_exact_mut(a.nrows())
-        .enumerate()
-    {
-        rbf_row(column, a, b.row(at).transpose().as_slice(), gamma);
+/// `ln(x)` for a normal `x > 0`, in operations that vectorise. It writes `x` as `2^k m`, with `m`
+/// near 1, and sums the series of `ln m = 2 artanh((m - 1) / (m + 1))`.
+#[inline(always)]
+pub(crate) fn ln_of_positive(x: f64) -> f64 {
+    /// Its lowest bits can be replaced by those of a whole number, which adds that number.
+    const WHOLE: f64 = (1_u64 << 52) as f64;
+    let exponent = (x * std::f64::consts::SQRT_2).to_bits() >> 52;
+    let k = f64::from_bits(WHOLE.to_bits() | exponent) - (WHOLE + 1023.0);
+    let m = x * f64::from_bits(2046_u64.wrapping_sub(exponent) << 52);
+    let t = (m - 1.0) / (m + 1.0);
+    let mut sum = 0.0;
+    for degree in (0..10).rev() {
+        sum = sum * (t * t) + 2.0 / f64::from(2 * degree + 1);
     }
-    kernel
+    k * std::f64::consts::LN_2 + t * sum
 }
 
 #[cfg(test)]
@@ -199,5 +190,15 @@ mod tests {
         }
         assert_eq!(exp_of_negative(0.0), 1.0);
         assert!(exp_of_negative(f64::NEG_INFINITY) < 1e-250);
+    }
+
+    #[test]
+    fn the_logarithm_is_the_standard_librarys_to_rounding() {
+        for x in (-30_000..30_000).map(|step| 1.01_f64.powi(step)) {
+            assert!(
+                (ln_of_positive(x) - x.ln()).abs() <= 1e-15 * x.ln().abs(),
+                "{x}"
+            );
+        }
     }
 }

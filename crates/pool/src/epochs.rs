@@ -42,7 +42,7 @@ impl Epochs {
         if let Some(c) = repeated {
             return fail(format!("channel {} is listed twice", channels[c]));
         }
-        if let Some(at) = values_uv.iter().position(|value| !value.is_finite()) {
+        if let Some(at) = first_non_finite(&values_uv) {
             return fail(format!(
                 "epoch {} has a non-finite sample ({}) on channel {}",
                 at / width,
@@ -70,7 +70,7 @@ impl Epochs {
                 self.len()
             )));
         }
-        if let Some(at) = reference_uv.iter().position(|value| !value.is_finite()) {
+        if let Some(at) = first_non_finite(&reference_uv) {
             return Err(Error::Inconsistent(format!(
                 "epoch {} has a non-finite sample ({}) in its reference signal",
                 at / samples,
@@ -156,4 +156,12 @@ impl Epochs {
     pub fn rate_hz(&self) -> f64 {
         self.rate_hz
     }
+}
+
+fn first_non_finite(values: &[f32]) -> Option<usize> {
+    // Without an early exit, the usual case runs in vector instructions.
+    let are_finite = values
+        .iter()
+        .fold(true, |all, value| all & value.is_finite());
+    (!are_finite).then(|| values.iter().position(|value| !value.is_finite()))?
 }

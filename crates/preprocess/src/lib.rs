@@ -27,10 +27,15 @@ mod vector;
 
 pub use error::{Error, Result};
 pub use features::{FeatureSettings, Features, Transform, channel_order};
-pub use markers::{Marker, Markers, tally, tally_by_value};
-pub use montage::electrode_position;
+pub use markers::{Marker, Markers, tally};
 pub use pipeline::make_pool;
 pub use plan::{Plan, Run};
-pub use resample::resample;
 pub use responses::Responses;
 pub use settings::{BadChannels, Baseline, Filter, Reference, Settings};
+
+// Shared with oddball's other crates. These are no part of the public interface, and may change.
+#[doc(hidden)]
+pub use {
+    features::symmetric_eigen, markers::tally_by_value, montage::electrode_position,
+    resample::resample,
+};

@@ -108,12 +108,10 @@ pub(super) fn curves(
                 Err(Error::Subject { .. }) => continue,
                 started => started?,
             };
-            let scores = learner
-                .update(&Answers::none(cut.pool.epochs().len()))?
-                .scores;
+            let scores = learner.update_scores(&Answers::none(cut.pool.epochs().len()))?;
             points.extend(cut.points(truth, &scores, 0, |_| true));
             if share > 0.0 {
-                let scores = learner.update(&cut.answers(&traced.answers))?.scores;
+                let scores = learner.update_scores(&cut.answers(&traced.answers))?;
                 points
                     .extend(cut.points(truth, &scores, protocol.max_labels, |item| held_out[item]));
             }

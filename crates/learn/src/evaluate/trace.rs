@@ -39,7 +39,7 @@ pub(super) fn trace(
         if let Some(last) = points.last() {
             oracle.answer_queries(learner, labels - last.labels);
         }
-        scores = learner.update(&oracle.answers)?.scores;
+        scores = learner.update_scores(&oracle.answers)?;
         let outcome = |&epoch: &usize| Some((truth.label_of(epoch)?, scores[epoch]));
         let unlabelled: Vec<_> = oracle
             .open

@@ -1,8 +1,13 @@
 //! Small pieces of algebra and statistics that several stages share.
 
 use std::f64::consts::PI;
+use std::ops::Deref;
 
 use nalgebra::DMatrix;
+use oddball_preprocess::symmetric_eigen;
+
+use super::columns::{Column, each, total};
+use crate::vector::{exp_of_negative, ln_of_positive};
 
 pub(super) type Matrix = DMatrix<f64>;
 
@@ -13,16 +18,10 @@ pub(super) struct Eigen {
 }
 
 impl Eigen {
-    pub fn of(mut symmetric: Matrix) -> Self {
-        // nalgebra's iteration can end in NaN where rows are exactly zero, as a flat channel's are.
-        let ridge = 1e-9 * symmetric.trace().abs() + 1e-30;
-        (0..symmetric.nrows()).for_each(|i| symmetric[(i, i)] += ridge);
-        let eigen = symmetric.symmetric_eigen();
-        let values = eigen.eigenvalues.iter().map(|v| (v - ridge).max(0.0));
-        Self {
-            values: values.collect(),
-            vectors: eigen.eigenvectors,
-        }
+    pub fn of(symmetric: Matrix) -> Self {
+        let (mut values, vectors) = symmetric_eigen(symmetric);
+        values.iter_mut().for_each(|value| *value = value.max(0.0));
+        Self { vectors, values }
     }
 
     /// The matrix with `change` applied to each eigenvalue.
@@ -70,23 +69,15 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 /// The mean and the standard deviation, which is kept above zero.
 pub(super) fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
     let count = values.len() as f64;
-    let mean = sum_by(values, |value| value) / count;
-    let squares = sum_by(values, |value| (value - mean).powi(2));
+    let mean = total([values], move |[value]| value) / count;
+    let squares = total([values], move |[value]| (value - mean).powi(2));
     (mean, (squares / count).sqrt() + 1e-9)
 }
 
-/// Sums in four lanes, which the processor adds at once.
-fn sum_by(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
-    let (fours, rest) = values.as_chunks::<4>();
-    let add = |sums: [f64; 4], four: &[f64; 4]| std::array::from_fn(|k| sums[k] + term(four[k]));
-    let sums = fours.iter().fold([0.0; 4], add);
-    sums.iter().sum::<f64>() + rest.iter().map(|&value| term(value)).sum::<f64>()
-}
-
-pub(super) fn standardised(values: &[f64]) -> Vec<f64> {
+pub(super) fn standardised(values: &[f64]) -> Column {
     let (mean, deviation) = mean_and_deviation(values);
     let factor = deviation.recip();
-    values.iter().map(|v| (v - mean) * factor).collect()
+    each([values], move |[value]| (value - mean) * factor)
 }
 
 pub(super) fn correlation(a: &[f64], b: &[f64]) -> f64 {
@@ -94,28 +85,34 @@ pub(super) fn correlation(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The sum of the vectors, each times its weight.
-pub(super) fn weighted_sum<V: AsRef<[f64]>>(terms: impl IntoIterator<Item = (f64, V)>) -> Vec<f64> {
+pub(super) fn weighted_sum<V: Deref<Target = [f64]>>(
+    terms: impl IntoIterator<Item = (f64, V)>,
+) -> Vec<f64> {
     let mut sums = Vec::new();
     for (weight, vector) in terms {
-        sums.resize(vector.as_ref().len(), 0.0);
-        for (sum, value) in sums.iter_mut().zip(vector.as_ref()) {
+        sums.resize(vector.len(), 0.0);
+        for (sum, value) in sums.iter_mut().zip(&*vector) {
             *sum += weight * value;
         }
     }
     sums
 }
 
+#[inline(always)]
 pub(super) fn logit(probability: f64) -> f64 {
-    (probability / (1.0 - probability)).ln()
+    ln_of_positive(probability / (1.0 - probability))
 }
 
+#[inline(always)]
 pub(super) fn logistic(log_odds: f64) -> f64 {
-    1.0 / (1.0 + (-log_odds).exp())
+    let lesser_odds = exp_of_negative(-log_odds.abs());
+    (if log_odds > 0.0 { 1.0 } else { lesser_odds }) / (1.0 + lesser_odds)
 }
 
 /// `ln(1 + exp(x))`
+#[inline(always)]
 pub(super) fn softplus(x: f64) -> f64 {
-    x.max(0.0) + (-x.abs()).exp().ln_1p()
+    (if x > 0.0 { x } else { 0.0 }) + ln_of_positive(1.0 + exp_of_negative(-x.abs()))
 }
 
 /// Turns logarithms into probabilities that sum to 1, and returns the logarithm of their sum.
@@ -128,6 +125,7 @@ pub(super) fn softmax(values: &mut [f64]) -> f64 {
 }
 
 /// The Gaussian curve with a peak of 1.
+#[inline(always)]
 pub(super) fn gaussian(deviations: f64) -> f64 {
-    (-0.5 * deviations * deviations).exp()
+    exp_of_negative(-0.5 * deviations * deviations)
 }

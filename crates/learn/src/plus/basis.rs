@@ -6,6 +6,7 @@ use super::algebra::{Eigen, logit, weighted_sum};
 use super::align::Aligned;
 use super::layout::Layout;
 use super::prior::Prior;
+use super::ridge::Coordinates;
 use super::rows::{Rows, gram, single};
 
 /// The basis keeps one of the prior's axes for every so many epochs, the largest first. The pool
@@ -17,10 +18,8 @@ const MOST_AXES: usize = 384;
 /// The response is `mean + root' rotation theta`, and the scores are `offset + u' theta`.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Basis {
-    /// The epochs' coordinates, shaped `[axes, epochs]`.
-    pub u: Rows,
-    /// Their transpose, with which the opposite product is as fast.
-    pub by_epoch: Rows,
+    /// The epochs' coordinates.
+    pub u: Coordinates,
     /// Their variance along each axis.
     pub variances: Vec<f64>,
     /// The scores that the prior's mean gives.
@@ -59,8 +58,7 @@ impl Basis {
         let eigen = Eigen::of(gram(projected.view()) / x.len() as f64);
         let rotation = Rows::of(&eigen.vectors);
         Self {
-            u: Rows::product(rotation.view().t(), projected.view().t()),
-            by_epoch: Rows::product(projected.view(), rotation.view()),
+            u: Coordinates::new(&Rows::product(rotation.view().t(), projected.view().t())),
             variances: eigen.values,
             offset: x.times(prior.mean.as_slice()),
             log_odds: logit(layout.expected_share(prior.share)),
@@ -74,6 +72,6 @@ impl Basis {
     /// The response with these coordinates. It is also the discriminant's weights.
     pub fn response(&self, theta: &[f64]) -> Vec<f64> {
         let departure = self.root.weighted_sum(&self.rotation.times(theta));
-        weighted_sum([(1.0, &self.mean), (1.0, &departure)])
+        weighted_sum([(1.0, &*self.mean), (1.0, &*departure)])
     }
 }

@@ -12,9 +12,10 @@ use oddball_pool::Label;
 use serde::{Deserialize, Serialize};
 
 use super::algebra::{Matrix, gaussian, logistic, logit, mean_and_deviation, softplus};
+use super::columns::{Column, each, total};
 use super::layout::ItemAnswers;
 use super::rows::Rows;
-use crate::vector::dot;
+use crate::vector::{add_scaled, dot, exp_of_negative};
 
 /// Standardised scores are counted at steps of a quarter, from -4 to 7.
 const BINS: usize = 45;
@@ -36,6 +37,8 @@ const SHARE_FREEDOM: i32 = 10;
 const SHARE_NARROWING: f64 = 0.7;
 /// The slope of a model that fails is around zero, with at least this spread.
 const FAILED_SPREAD: f64 = 0.3;
+/// Points of the grid with less mass cannot move a quantile.
+const NEGLIGIBLE: f64 = 1e-10;
 
 /// How far a model is believed before the answers. Spreads are those of the slope's inverse
 /// hyperbolic sine, which is a difference for small slopes and a ratio for large ones.
@@ -116,7 +119,7 @@ fn count(histogram: &mut [f64], place: f64, weight: f64) {
 
 /// The posterior over the grid.
 pub(super) struct Estimate {
-    mass: Vec<f64>,
+    mass: Column,
     /// The posterior chance that the model works.
     pub works: f64,
     /// The mean and the standard deviation of the ratios.
@@ -155,7 +158,7 @@ impl Estimate {
         let targets = GRID.probabilities.weighted_sum(&all);
         let [others, hits] =
             [0, 1].map(|class| GRID.logarithms[class].weighted_sum(&answered[class]));
-        let fits: Vec<f64> = others.iter().zip(hits).map(|(a, b)| a + b).collect();
+        let fits = each([&others, &hits], move |[others, hits]| others + hits);
         let best = fits.iter().copied().fold(f64::NEG_INFINITY, f64::max);
 
         let normal = |mean: f64, spread: f64| {
@@ -168,31 +171,35 @@ impl Estimate {
         let (trust, claim) = (expected.trust, expected.claim.min(LARGEST_CLAIM).asinh());
         let working = normal(claim, trust.spread);
         let failing = normal(0.0, FAILED_SPREAD + trust.misleads * claim);
-        let (mut mass, mut works) = (Vec::with_capacity(fits.len()), 0.0);
-        for step in 0..SLOPES {
-            let points = step * INTERCEPTS..(step + 1) * INTERCEPTS;
-            let density = |targets: &f64| {
-                let departure = logit(targets / ratios.len() as f64) - expected.log_odds;
-                let t = departure / (SHARE_NARROWING * expected.share_spread);
-                (1.0 + t * t / f64::from(SHARE_FREEDOM))
-                    .sqrt()
-                    .powi(-SHARE_FREEDOM - 1)
-            };
-            let shares: Vec<f64> = targets[points.clone()].iter().map(density).collect();
-            let total: f64 = shares.iter().sum();
+        let (per_item, per_spread) = (
+            1.0 / ratios.len() as f64,
+            1.0 / (SHARE_NARROWING * expected.share_spread),
+        );
+        let shares = each([&targets], move |[targets]| {
+            let t = (logit(targets * per_item) - expected.log_odds) * per_spread;
+            (1.0 + t * t / f64::from(SHARE_FREEDOM))
+                .sqrt()
+                .powi(-SHARE_FREEDOM - 1)
+        });
+        let mut mass = each([&shares, &fits], move |[share, fit]| {
+            share * exp_of_negative(fit - best)
+        });
+        let mut works = 0.0;
+        let by_slope = mass
+            .chunks_exact_mut(INTERCEPTS)
+            .zip(shares.chunks_exact(INTERCEPTS));
+        for (step, (mass, shares)) in by_slope.enumerate() {
+            let per_share = shares.iter().sum::<f64>().recip();
             let if_working = trust.works * working[step];
             let slope = if_working + (1.0 - trust.works) * failing[step];
-            for (share, fit) in shares.iter().zip(&fits[points]) {
-                let likelihood = share / total * (fit - best).exp();
-                mass.push(slope * likelihood);
-                works += if_working * likelihood;
-            }
+            works += if_working * per_share * mass.iter().sum::<f64>();
+            mass.iter_mut().for_each(|mass| *mass *= slope * per_share);
         }
-        let total: f64 = mass.iter().sum();
-        mass.iter_mut().for_each(|mass| *mass /= total);
+        let sum = total([&mass], move |[mass]| mass);
+        mass.iter_mut().for_each(|mass| *mass *= sum.recip());
         Self {
             mass,
-            works: works / total,
+            works: works / sum,
             scale: (mean, deviation),
             all,
             targets,
@@ -221,11 +228,12 @@ impl Estimate {
             self.by_slope(|slope| slope).max(0.01),
             dot(&self.mass, &self.targets),
         );
+        let scores: [f64; BINS] = std::array::from_fn(bin_score);
         let (mut low, mut high) = (-60.0, 60.0);
         for _ in 0..20 {
             let middle = (low + high) / 2.0;
-            let expected = |bin: usize| self.all[bin] * logistic(slope * bin_score(bin) + middle);
-            let is_low = (0..BINS).map(expected).sum::<f64>() < targets;
+            let expected = move |[items, score]: [f64; 2]| items * logistic(slope * score + middle);
+            let is_low = total([&self.all, &scores], expected) < targets;
             *(if is_low { &mut low } else { &mut high }) = middle;
         }
         let (mean, deviation) = (self.scale.0, self.scale.1.max(1e-3));
@@ -245,27 +253,40 @@ impl Estimate {
         }
         let (items, calls) = (self.places.len() as f64, called.iter().sum::<f64>());
         let hits = GRID.probabilities.weighted_sum(&called);
-        let (mut percents, mut variance) = ([0.0; 101], 1e-4 + self.query_error.powi(2));
-        for ((&mass, &targets), hits) in self.mass.iter().zip(&self.targets).zip(hits) {
-            let others = items - targets;
-            let recalls =
-                [hits / targets, 1.0 - (calls - hits) / others].map(|r| r.clamp(0.0, 1.0));
-            let gain = (recalls[0] + recalls[1] - 1.0) / 2.0;
+        let of_targets = each([&hits, &self.targets], move |[hits, targets]| {
+            (hits / targets).clamp(0.0, 1.0)
+        });
+        let of_others = each([&hits, &self.targets], move |[hits, targets]| {
+            (1.0 - (calls - hits) / (items - targets)).clamp(0.0, 1.0)
+        });
+        let gains = each([&of_targets, &of_others], move |[a, b]| (a + b - 1.0) / 2.0);
+        let columns = [&*self.mass, &self.targets, &of_targets, &of_others, &gains];
+        let variance = total(
+            columns,
+            move |[mass, targets, of_targets, of_others, gain]| {
+                let sampling =
+                    |recall: f64, count: f64| recall * (1.0 - recall) / count.max(1.0) / 4.0;
+                let sampling = sampling(of_targets, targets) + sampling(of_others, items - targets);
+                mass * (sampling / TESTED_PART + (LAPSES_SPREAD * gain).powi(2))
+            },
+        );
+        let deviation = (variance + 1e-4 + self.query_error.powi(2)).sqrt();
+        let mut percents = [0.0; 101];
+        for (&mass, gain) in self
+            .mass
+            .iter()
+            .zip(&*gains)
+            .filter(|(mass, _)| **mass > NEGLIGIBLE)
+        {
             count(&mut percents, 100.0 * (0.5 + (1.0 - LAPSES) * gain), mass);
-            let sampling = |recall: f64, count: f64| recall * (1.0 - recall) / count.max(1.0) / 4.0;
-            let sampling = sampling(recalls[0], targets) + sampling(recalls[1], others);
-            variance += mass * (sampling / TESTED_PART + (LAPSES_SPREAD * gain).powi(2));
         }
         // The blur reaches past 100%, and what lies there counts as 100%.
-        let kernel: Vec<f64> = (0..151)
-            .map(|lag| gaussian(f64::from(lag) / 100.0 / variance.sqrt()))
-            .collect();
-        let blurred = |at: usize| {
-            (0..101)
-                .map(|from: usize| percents[from] * kernel[from.abs_diff(at)])
-                .sum()
-        };
-        let density: Vec<f64> = (0..151).map(blurred).collect();
+        let lags: Vec<f64> = (-100..=150).map(|lag| f64::from(lag) / 100.0).collect();
+        let kernel = each([&lags], move |[lag]| gaussian(lag / deviation));
+        let mut density = [0.0; 151];
+        for (from, &mass) in percents.iter().enumerate().filter(|(_, mass)| **mass > 0.0) {
+            add_scaled(&mut density, mass, &kernel[100 - from..]);
+        }
         [0.05, 0.5, 0.95].map(|part| quantile(&density, part))
     }
 }

@@ -96,19 +96,19 @@ impl<'a> Average<'a> {
     }
 
     pub fn cavity(&self) -> Vec<f64> {
-        weighted_sum(self.0.iter().map(|h| (h.weight, &h.fit.state.cavity)))
+        weighted_sum(self.0.iter().map(|h| (h.weight, &*h.fit.state.cavity)))
     }
 
     pub fn scores(&self) -> Vec<f64> {
-        weighted_sum(self.0.iter().map(|h| (h.weight, &h.fit.state.scores)))
+        weighted_sum(self.0.iter().map(|h| (h.weight, &*h.fit.state.scores)))
     }
 
-    pub fn response(&self) -> Vec<f64> {
-        weighted_sum(
-            self.0
-                .iter()
-                .map(|h| (h.weight, h.basis.response(&h.fit.theta))),
-        )
+    /// Each hypothesis's weight and posterior mean. That of the sources comes last.
+    pub fn into_thetas(self) -> Vec<(f64, Vec<f64>)> {
+        self.0
+            .into_iter()
+            .map(|h| (h.weight, h.fit.theta))
+            .collect()
     }
 
     /// The classes along the average cavity score, which has this standard deviation. Where the

@@ -6,12 +6,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::algebra::{mean_and_deviation, softplus, standardised};
+use super::algebra::{mean_and_deviation, softplus};
 use super::basis::Basis;
+use super::columns::{Column, each, total, totals};
 use super::layout::{ItemAnswers, Layout, Posterior};
 use super::mixture::Mixture;
+use super::ridge::Ridge;
 use crate::settings::PlusSettings;
-use crate::vector::dot;
+use crate::vector::{dot, ln_of_positive};
 
 /// What an unanswered epoch counts for. Epochs overlap, and their noise is not quite Gaussian.
 const UNANSWERED_WEIGHT: f64 = 0.5;
@@ -29,9 +31,9 @@ const FADING_ANSWERS: f64 = 15.0;
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct State {
     /// Each epoch's score under the posterior mean.
-    pub scores: Vec<f64>,
+    pub scores: Column,
     /// The same without the epoch's own influence.
-    pub cavity: Vec<f64>,
+    pub cavity: Column,
     pub log_odds: f64,
     /// If the model is right, the cavity scores' standard deviation is their correlation with the
     /// label. The gain, on Fisher's z of that correlation, allows for its being wrong.
@@ -47,9 +49,9 @@ pub(super) struct Fit {
     pub theta: Vec<f64>,
     pub mixture: Mixture,
     /// Each item's log likelihood ratio, from its cavity scores.
-    pub ratios: Vec<f64>,
+    pub ratios: Column,
     /// The gradient of the log likelihood by each epoch's score.
-    pub gradient: Vec<f64>,
+    pub gradient: Column,
     /// The Fisher information about the response, in labels.
     pub information: f64,
     pub evidence: Evidence,
@@ -77,8 +79,8 @@ impl State {
     /// The prior's mean.
     pub fn prior(basis: &Basis) -> Self {
         Self {
-            scores: basis.offset.clone(),
-            cavity: basis.offset.clone(),
+            scores: basis.offset.clone().into(),
+            cavity: basis.offset.clone().into(),
             log_odds: basis.log_odds,
             log_gain: 0.0,
             least_correlation: 0.0,
@@ -90,6 +92,8 @@ pub(super) struct Problem<'a> {
     basis: &'a Basis,
     layout: &'a Layout,
     answers: &'a ItemAnswers,
+    /// 1 for an answered item and otherwise 0, and the sum of those.
+    is_answered: Vec<f64>,
     answered: f64,
     /// The weight of what the scores say without the answers.
     weight: f64,
@@ -103,9 +107,9 @@ struct Reading {
     fisher_z: f64,
     /// The standard deviation of the cavity scores, and those scores standardised.
     deviation: f64,
-    s: Vec<f64>,
-    sums: Vec<f64>,
-    ratios: Vec<f64>,
+    s: Column,
+    sums: Column,
+    ratios: Column,
     posterior: Posterior,
 }
 
@@ -116,7 +120,8 @@ impl<'a> Problem<'a> {
         answers: &'a ItemAnswers,
         settings: &PlusSettings,
     ) -> Self {
-        let (items, answered) = (layout.len() as f64, answers.iter().flatten().count() as f64);
+        let is_answered: Vec<f64> = answers.iter().map(|a| f64::from(a.is_some())).collect();
+        let (items, answered) = (layout.len() as f64, total([&is_answered], move |[is]| is));
         // Answers and repeats both leave less to the shape of the noise.
         let doubt = (1.0 - answered / items) * (items / layout.epochs() as f64).sqrt();
         let weight = 1.0 - doubt * (1.0 - UNANSWERED_WEIGHT);
@@ -124,6 +129,7 @@ impl<'a> Problem<'a> {
             basis,
             layout,
             answers,
+            is_answered,
             answered,
             weight: if settings.unlabelled_epochs {
                 weight
@@ -148,44 +154,33 @@ impl<'a> Problem<'a> {
             let (gradient, information) = self.gradient(&reading);
 
             // Equation 14: a step of Fisher scoring, under the standard normal prior.
-            let spread: Vec<f64> = variances
-                .iter()
-                .map(|v| 1.0 / (1.0 + information * v))
-                .collect();
+            let spread = each([variances], move |[d]| 1.0 / (1.0 + information * d));
             let tau = information / offset.len() as f64;
             let rescaled = reading.mixture.correlation / reading.deviation;
-            let working: Vec<f64> = (gradient.iter().zip(&state.scores).zip(offset))
-                .map(|((g, score), offset)| g + tau * (rescaled * score - offset))
-                .collect();
-            let mut theta = self.basis.by_epoch.weighted_sum(&working);
-            theta
-                .iter_mut()
-                .zip(&spread)
-                .for_each(|(theta, v)| *theta *= v);
-            let mut scores = u.weighted_sum(&theta);
-            scores
-                .iter_mut()
-                .zip(offset)
-                .for_each(|(score, offset)| *score += offset);
+            let working = each([&gradient, &state.scores, offset], move |[g, z, o]| {
+                g + tau * (rescaled * z - o)
+            });
+            let Ridge {
+                theta,
+                scores: fitted,
+                leverages,
+            } = u.regress(&working, &spread);
+            let scores = each([&fitted, offset], move |[fitted, o]| fitted + o);
 
             // Equation 15: that step is a ridge regression, so its leave-one-out scores are exact.
-            let mut cavity = scores.clone();
-            if self.leave_one_out {
-                for (i, q) in u.weighted_sum_of_squares(&spread).into_iter().enumerate() {
-                    let residual = working[i] - tau * (scores[i] - offset[i]);
-                    cavity[i] -= q / (1.0 - tau * q).max(1e-3) * residual;
-                }
-            }
+            let cavity = if self.leave_one_out {
+                each(
+                    [&scores, &fitted, &working, &leverages],
+                    move |[z, fitted, y, q]| z - q / (1.0 - tau * q).max(1e-3) * (y - tau * fitted),
+                )
+            } else {
+                scores.clone()
+            };
             if self.fit_mixture {
                 self.refit_mixture(&reading, &mut state);
             }
 
-            let change: Vec<f64> = scores
-                .iter()
-                .zip(&state.scores)
-                .map(|(a, b)| a - b)
-                .collect();
-            let moved = mean_and_deviation(&change).1 / mean_and_deviation(&scores).1;
+            let moved = relative_change(&state.scores, &scores);
             if step >= steps || (step > 1 && moved < TOLERANCE) {
                 let state = State {
                     scores,
@@ -202,27 +197,23 @@ impl<'a> Problem<'a> {
                     information,
                 };
             }
-            for (old, new) in [(&mut state.scores, scores), (&mut state.cavity, cavity)] {
-                old.iter_mut()
-                    .zip(new)
-                    .for_each(|(old, new)| *old += STEP * (new - *old));
-            }
+            let damped = move |[old, new]: [f64; 2]| old + STEP * (new - old);
+            state.scores = each([&state.scores, &scores], damped);
+            state.cavity = each([&state.cavity, &cavity], damped);
         }
         unreachable!("the steps are counted")
     }
 
     fn read(&self, state: &State) -> Reading {
-        let (deviation, s) = (
-            mean_and_deviation(&state.cavity).1,
-            standardised(&state.cavity),
-        );
+        let (mean, deviation) = mean_and_deviation(&state.cavity);
+        let s = each([&state.cavity], move |[z]| (z - mean) * deviation.recip());
         let least = state.least_correlation / (1.0 + self.answered / FADING_ANSWERS);
         let fisher_z = deviation.clamp(least, 0.95).atanh() * state.log_gain.exp();
         let mixture = Mixture {
             correlation: fisher_z.tanh().min(0.98),
             log_odds: state.log_odds,
         };
-        let sums = self.layout.sums(s.iter().copied());
+        let sums = each([&self.layout.sums(&s)], |[sum]| sum);
         let ratios = self.layout.log_ratios(mixture, &sums);
         let posterior = self
             .layout
@@ -243,58 +234,68 @@ impl<'a> Problem<'a> {
     /// Whitening has used up the scores' mean and variance, so only the part of the expected label
     /// that is not linear in the score tells anything. An answer adds its surprise, which does not
     /// depend on how the item was chosen.
-    fn gradient(&self, reading: &Reading) -> (Vec<f64>, f64) {
+    fn gradient(&self, reading: &Reading) -> (Column, f64) {
         let (Posterior { before, after }, s) = (&reading.posterior, &reading.s);
         let ([low, high], noise) = (reading.mixture.codes(), reading.mixture.noise());
         let (showings, n) = (&self.layout.showings, s.len() as f64);
         let (mean, slope) = (dot(before, showings) / n, dot(before, &reading.sums) / n);
         let size = (high - low) / noise;
-        let (mut gradient, mut information) = (Vec::with_capacity(s.len()), 0.0);
-        for (epoch, s) in s.iter().enumerate() {
-            let item = self.layout.items.item_of(epoch);
-            let residual = before[item] - mean - slope * s;
-            gradient.push((self.weight * residual + after[item] - before[item]) * size);
-            information += self.weight * residual * residual;
-        }
-        let resolved = (before.iter().zip(after).zip(showings))
-            .map(|((p, q), m)| m * (p * (1.0 - p) - q * (1.0 - q)));
-        information += resolved.sum::<f64>().max(0.0);
+        let [p, answered_p] = [before, after].map(|values| self.layout.by_epoch(values));
+        let (residuals, weight) = (
+            each([&p, s], move |[p, s]| p - mean - slope * s),
+            self.weight,
+        );
+        let gradient = each([&residuals, &p, &answered_p], move |[r, p, q]| {
+            (weight * r + q - p) * size
+        });
+        let resolved = total([before, after, showings], move |[p, q, m]| {
+            m * (p * (1.0 - p) - q * (1.0 - q))
+        });
+        let information = weight * dot(&residuals, &residuals) + resolved.max(0.0);
         (gradient, information * size * size + 1e-9)
     }
 
     /// Equation 16: a step of Fisher scoring on the log odds and on the gain.
     fn refit_mixture(&self, reading: &Reading, state: &mut State) {
         let (Posterior { before, after }, mixture) = (&reading.posterior, reading.mixture);
-        let (rho, noise, share, codes) = (
-            mixture.correlation,
-            mixture.noise(),
-            mixture.share(),
-            mixture.codes(),
-        );
-        let slope = rho / noise;
-        let squares = self.layout.sums(reading.s.iter().map(|s| s * s));
-        let (mut odds, mut gain) = (Scoring::default(), Scoring::default());
-        for (item, squares) in squares.into_iter().enumerate() {
-            let (m, counted, sum) = (
-                self.layout.showings[item],
-                self.layout.counted[item],
-                reading.sums[item],
-            );
-            let (p, surprise) = (before[item], after[item] - before[item]);
-            // The derivatives of the item's log likelihood, as a non-target and as a target.
-            let by_gain = codes.map(|t| {
+        let (rho, share, [t0, t1]) = (mixture.correlation, mixture.share(), mixture.codes());
+        let (layout, weight, slope) = (self.layout, self.weight, rho / mixture.noise());
+        let (sums, showings, counted) = (&reading.sums, &layout.showings, &layout.counted);
+        let (squares, fisher_z) = (each([&reading.s], move |[s]| s * s), reading.fisher_z);
+        let squares = layout.sums(&squares);
+
+        // `by_gain` and `by_odds` are an item's derivatives in the class with the code `t`.
+        let columns = [&**before, after, sums, showings, counted, &squares];
+        let mut gain = Scoring::of(totals(columns, move |[p, q, sum, m, counted, squares]| {
+            let by_gain = |t: f64| {
                 let residual = squares - 2.0 * rho * t * sum + m * (rho * t).powi(2);
-                counted * reading.fisher_z * (t * sum + m * rho * (1.0 - t * t) - slope * residual)
-            });
-            gain.add(by_gain, p, surprise, self.weight);
-            gain.information += (surprise * (by_gain[1] - by_gain[0])).powi(2);
-            if self.layout.is_free(item) {
-                let [low, high] =
-                    codes.map(|t| counted * slope * t.abs() * (sum - m * rho * t) / 2.0);
-                odds.add([-share - low, 1.0 - share - high], p, surprise, self.weight);
-                odds.information += self.answers[item].map_or(0.0, |_| p * (1.0 - p));
-            }
-        }
+                counted * fisher_z * (t * sum + m * rho * (1.0 - t * t) - slope * residual)
+            };
+            let (low, high) = (by_gain(t0), by_gain(t1));
+            let [gradient, information] = Scoring::terms([low, high], p, q - p, weight);
+            [gradient, information + ((q - p) * (high - low)).powi(2)]
+        }));
+        let columns = [
+            &**before,
+            after,
+            sums,
+            showings,
+            counted,
+            &layout.free,
+            &self.is_answered,
+        ];
+        let odds = Scoring::of(totals(
+            columns,
+            move |[p, q, sum, m, counted, free, answered]| {
+                let by_odds = |t: f64| counted * slope * t.abs() * (sum - m * rho * t) / 2.0;
+                let derivatives = [-share - by_odds(t0), 1.0 - share - by_odds(t1)];
+                let [gradient, information] = Scoring::terms(derivatives, p, q - p, weight);
+                [
+                    free * gradient,
+                    free * (information + answered * p * (1.0 - p)),
+                ]
+            },
+        ));
         // Far from the truth, squared gradients overstate the information. Known labels would give this much.
         let most =
             self.weight * reading.s.len() as f64 * reading.fisher_z.powi(2) * (1.0 + rho * rho);
@@ -320,19 +321,21 @@ impl<'a> Problem<'a> {
         let (log_ratio, log_non_target) = (mixture.log_ratio(), mixture.log_non_target());
         let [by_items, answers] =
             layout.log_likelihoods(&reading.ratios, mixture.log_odds, self.answers);
-        let base =
-            |i: usize| layout.counted[i] * log_non_target(reading.sums[i], layout.showings[i]);
-        let by_items = by_items + (0..layout.len()).map(base).sum::<f64>();
+        let columns = [&*reading.sums, &layout.showings, &layout.counted];
+        let by_items = by_items
+            + total(columns, move |[sum, m, counted]| {
+                counted * log_non_target(sum, m)
+            });
         let by_epochs = if layout.has_structure() {
-            let alone =
-                |&s: &f64| softplus(log_ratio(s, 1.0) + mixture.log_odds) + log_non_target(s, 1.0);
-            reading.s.iter().map(alone).sum::<f64>()
-                - reading.s.len() as f64 * softplus(mixture.log_odds)
+            let alone = move |[s]: [f64; 1]| {
+                softplus(log_ratio(s, 1.0) + mixture.log_odds) + log_non_target(s, 1.0)
+            };
+            total([&reading.s], alone) - reading.s.len() as f64 * softplus(mixture.log_odds)
         } else {
             by_items
         };
         // The cavity scores have paid for the effective number of parameters already.
-        let occam: f64 = spread.iter().map(|v| -v.ln() / 2.0 - (1.0 - v)).sum();
+        let occam = total([spread], move |[v]| -ln_of_positive(v) / 2.0 - (1.0 - v));
         let share = ((state.log_odds - self.basis.log_odds) / self.basis.share_spread).powi(2);
         let cost = (dot(theta, theta) + (state.log_gain / GAIN_SPREAD).powi(2)) / 2.0
             + (SHARE_FREEDOM + 1.0) / 2.0 * (share / SHARE_FREEDOM).ln_1p()
@@ -345,19 +348,38 @@ impl<'a> Problem<'a> {
     }
 }
 
+/// The standard deviation of the change, as a part of that of the `new` scores.
+fn relative_change(old: &[f64], new: &[f64]) -> f64 {
+    let moments = totals([old, new], |[old, new]| {
+        [new - old, (new - old).powi(2), new, new * new]
+    });
+    let [change, change_squared, score, score_squared] = moments.map(|sum| sum / new.len() as f64);
+    let deviation = |mean: f64, square: f64| (square - mean * mean).max(0.0).sqrt() + 1e-9;
+    deviation(change, change_squared) / deviation(score, score_squared)
+}
+
 /// The gradient and the Fisher information of one parameter.
-#[derive(Default)]
 struct Scoring {
     gradient: f64,
     information: f64,
 }
 
 impl Scoring {
-    /// Adds an item with these derivatives by class and the probability `p` of a target.
-    fn add(&mut self, [low, high]: [f64; 2], p: f64, surprise: f64, weight: f64) {
+    fn of([gradient, information]: [f64; 2]) -> Self {
+        Self {
+            gradient,
+            information,
+        }
+    }
+
+    /// What an item adds to the two, from its derivatives by class and its probability `p` of a target.
+    #[inline(always)]
+    fn terms([low, high]: [f64; 2], p: f64, surprise: f64, weight: f64) -> [f64; 2] {
         let expected = low + p * (high - low);
-        self.gradient += weight * expected + surprise * (high - low);
-        self.information += weight * expected * expected;
+        [
+            weight * expected + surprise * (high - low),
+            weight * expected * expected,
+        ]
     }
 
     /// The step under a Gaussian prior, from whose mean the parameter has this `departure`.

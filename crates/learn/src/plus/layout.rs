@@ -2,10 +2,13 @@
 //!
 //! A pool without items has one item for each epoch, so one model serves every kind of task.
 
+use std::borrow::Cow;
+
 use oddball_pool::Label;
 use serde::{Deserialize, Serialize};
 
 use super::algebra::{logistic, softmax, softplus};
+use super::columns::{Column, each, total};
 use super::mixture::Mixture;
 use crate::data::Signals;
 use crate::items::Items;
@@ -23,12 +26,15 @@ pub(super) struct Layout {
     pub showings: Vec<f64>,
     /// What each of an item's showings counts for, given their correlation.
     pub counted: Vec<f64>,
+    /// 1 for an item that belongs to no choice, and otherwise 0.
+    pub free: Vec<f64>,
+    epochs: usize,
 }
 
 /// Each item's probability of being a target, without and with the answers.
 pub(super) struct Posterior {
-    pub before: Vec<f64>,
-    pub after: Vec<f64>,
+    pub before: Column,
+    pub after: Column,
 }
 
 impl Layout {
@@ -41,7 +47,10 @@ impl Layout {
         let counted = showings
             .iter()
             .map(|m| 1.0 / (1.0 + (m - 1.0) * ITEM_CORRELATION));
+        let free = (0..items.len()).map(|i| f64::from(items.choice_of(i).is_none()));
         Self {
+            free: free.collect(),
+            epochs: signals.epochs.len(),
             items,
             counted: counted.collect(),
             showings,
@@ -53,12 +62,17 @@ impl Layout {
     }
 
     pub fn epochs(&self) -> usize {
-        self.showings.iter().sum::<f64>() as usize
+        self.epochs
+    }
+
+    /// Without repeats, each epoch has the number of its item.
+    fn has_repeats(&self) -> bool {
+        self.len() < self.epochs
     }
 
     /// Whether any item is shown twice or belongs to a choice.
     pub fn has_structure(&self) -> bool {
-        self.len() < self.epochs() || !self.items.choices().is_empty()
+        self.has_repeats() || !self.items.choices().is_empty()
     }
 
     /// Whether an item belongs to no choice.
@@ -88,37 +102,45 @@ impl Layout {
     }
 
     /// Sums one value for each epoch by item.
-    pub fn sums(&self, values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    pub fn sums<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
+        if !self.has_repeats() {
+            return values.into();
+        }
         let mut sums = vec![0.0; self.len()];
-        for (epoch, value) in values.into_iter().enumerate() {
+        for (epoch, value) in values.iter().enumerate() {
             sums[self.items.item_of(epoch)] += value;
         }
-        sums
+        sums.into()
     }
 
     /// Gives each epoch its item's value.
-    pub fn by_epoch(&self, values: &[f64]) -> Vec<f64> {
-        (0..self.epochs())
+    pub fn by_epoch<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
+        if !self.has_repeats() {
+            return values.into();
+        }
+        (0..self.epochs)
             .map(|epoch| values[self.items.item_of(epoch)])
             .collect()
     }
 
     /// Each item's log likelihood ratio for a target, from the sums of its standardised scores.
-    pub fn log_ratios(&self, mixture: Mixture, sums: &[f64]) -> Vec<f64> {
+    pub fn log_ratios(&self, mixture: Mixture, sums: &[f64]) -> Column {
         let log_ratio = mixture.log_ratio();
-        (0..self.len())
-            .map(|i| self.counted[i] * log_ratio(sums[i], self.showings[i]))
-            .collect()
+        each(
+            [sums, &self.showings, &self.counted],
+            move |[sum, m, counted]| counted * log_ratio(sum, m),
+        )
     }
 
     pub fn posterior(&self, ratios: &[f64], log_odds: f64, answers: &ItemAnswers) -> Posterior {
         let certain = |label: Label| f64::from(label == Label::Target);
-        let mut before: Vec<f64> = ratios.iter().map(|r| logistic(r + log_odds)).collect();
-        let mut after: Vec<f64> = before
-            .iter()
-            .zip(answers)
-            .map(|(&p, a)| a.map_or(p, certain))
-            .collect();
+        let mut before = each([ratios], move |[ratio]| logistic(ratio + log_odds));
+        let mut after = each([&before], |[p]| p);
+        for (p, answer) in after.iter_mut().zip(answers) {
+            if let Some(label) = answer {
+                *p = certain(*label);
+            }
+        }
         for choice in self.items.choices() {
             let (mut all, mut allowed) = choice_ratios(choice, ratios, answers);
             softmax(&mut all);
@@ -138,13 +160,19 @@ impl Layout {
         log_odds: f64,
         answers: &ItemAnswers,
     ) -> [f64; 2] {
-        let (mut of_scores, mut of_answers, base) = (0.0, 0.0, softplus(log_odds));
-        for item in (0..self.len()).filter(|&item| self.is_free(item)) {
-            let odds = ratios[item] + log_odds;
-            let both = softplus(odds);
-            of_scores += both - base;
-            of_answers +=
-                answers[item].map_or(0.0, |a| f64::from(a == Label::Target) * odds - both);
+        let (both, base) = (
+            each([ratios], move |[r]| softplus(r + log_odds)),
+            softplus(log_odds),
+        );
+        let mut of_scores = total([&both, &self.free], move |[both, free]| {
+            free * (both - base)
+        });
+        let mut of_answers = 0.0;
+        for (item, &answer) in answers.iter().enumerate() {
+            if answer.is_some() && self.is_free(item) {
+                of_answers += f64::from(answer == Some(Label::Target)) * (ratios[item] + log_odds)
+                    - both[item];
+            }
         }
         for choice in self.items.choices() {
             let (mut all, mut allowed) = choice_ratios(choice, ratios, answers);

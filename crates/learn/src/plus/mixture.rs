@@ -29,14 +29,14 @@ impl Mixture {
     }
 
     /// The log likelihood ratio for a target, from the sum of so many showings' scores.
-    pub fn log_ratio(self) -> impl Fn(f64, f64) -> f64 {
+    pub fn log_ratio(self) -> impl Fn(f64, f64) -> f64 + Copy {
         let ([low, high], rho) = (self.codes(), self.correlation);
         let (slope, midpoint) = (rho * (high - low) / self.noise(), rho * (high + low) / 2.0);
         move |sum, showings| slope * (sum - showings * midpoint)
     }
 
     /// The log likelihood of those showings as non-targets, less that under a standard normal.
-    pub fn log_non_target(self) -> impl Fn(f64, f64) -> f64 {
+    pub fn log_non_target(self) -> impl Fn(f64, f64) -> f64 + Copy {
         let (mean, noise) = (self.correlation * self.codes()[0], self.noise());
         let each = (1.0 - noise.ln() - (1.0 + mean * mean) / noise) / 2.0;
         move |sum, showings| showings * each + mean * sum / noise

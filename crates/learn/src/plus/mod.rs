@@ -10,6 +10,7 @@
 mod algebra;
 mod align;
 mod basis;
+mod columns;
 mod estimate;
 mod hypotheses;
 mod inference;
@@ -18,6 +19,7 @@ mod mixture;
 mod model;
 mod outcome;
 mod prior;
+mod ridge;
 mod rows;
 mod search;
 mod sources;
@@ -26,15 +28,15 @@ mod subject;
 
 use oddball_pool::Label;
 
-use self::algebra::{correlation, mean_and_deviation};
-use self::estimate::{Estimate, Expectation, Platt, Trust};
+use self::algebra::{correlation, mean_and_deviation, weighted_sum};
+use self::estimate::{Estimate, Expectation, Trust};
 use self::hypotheses::Average;
 use self::inference::Fit;
 use self::layout::ItemAnswers;
 use self::mixture::Mixture;
 pub(crate) use self::model::Discriminant;
 use self::outcome::Outcome;
-use self::search::CLEAR_EVIDENCE;
+use self::search::is_clear;
 use self::sources::Transfer;
 use self::start::Start;
 use crate::active::{RandomOrder, most_uncertain};
@@ -74,13 +76,18 @@ pub(crate) struct Plus {
     last: Option<Last>,
 }
 
-/// What the last update leaves for the queries and the model.
+/// What the last answers have taught.
 struct Last {
-    /// With the bias, these give an aligned epoch's standardised score.
-    weights: Vec<f64>,
-    bias: f64,
+    answers: Vec<Option<Label>>,
+    /// The items without their own answers, and with all that is known.
+    unseen: Outcome,
+    outcome: Outcome,
+    estimate: Estimate,
+    /// Each hypothesis's weight and posterior mean.
+    thetas: Vec<(f64, Vec<f64>)>,
+    /// The mean and the standard deviation of their average's cavity scores.
+    scale: (f64, f64),
     mixture: Mixture,
-    platt: Platt,
     /// How far each item is from where the queries aim.
     distances: Vec<f64>,
 }
@@ -101,104 +108,13 @@ impl Plus {
     }
 
     pub fn update(&mut self, answers: &Answers) -> Result<Prediction> {
-        let (start, layout, transfer) = (
-            &self.start,
-            self.start.layout(),
-            self.start.transfer.as_ref(),
-        );
-        answers.check_len(layout.epochs())?;
-        let (answers, none) = (layout.answers(answers.labels()), vec![None; layout.len()]);
-        let searched = if needs_search(&answers) {
-            start.searched()
-        } else {
-            &[]
-        };
-        let average = Average::new(
-            start.basis(),
-            searched,
-            transfer,
-            layout,
-            &answers,
-            &start.settings,
-        );
-        let cavity = average.cavity();
-        let (mean, deviation) = mean_and_deviation(&cavity);
-        let mixture = average.mixture(deviation);
+        let last = self.last.insert(Last::new(&self.start, answers)?);
+        Ok(last.prediction(&self.start))
+    }
 
-        // `unseen` judges each item without its own answer, and `outcome` with all that is known.
-        let (unseen, outcome, settled) = if layout.has_structure() {
-            let judge = |answers| Outcome::new(layout, &average.opinions(), answers);
-            (judge(&none), judge(&answers), &answers)
-        } else {
-            let log_ratio = mixture.log_ratio();
-            let judge = |scores: &[f64]| {
-                Outcome::of_ratios(
-                    scores
-                        .iter()
-                        .map(|s| log_ratio((s - mean) / deviation, 1.0))
-                        .collect(),
-                )
-            };
-            (judge(&cavity), judge(&average.scores()), &none)
-        };
-        let is_evident = is_evident(searched, transfer);
-        let is_usual = transfer.is_some_and(|transfer| transfer.is_usual);
-        let expected = Expectation {
-            trust: if is_usual { USUAL_TRUST } else { LOW_TRUST },
-            claim: average.mean(|h| mean_and_deviation(&h.fit.ratios).1),
-            log_odds: mixture.log_odds,
-            share_spread: average.mean(|h| h.basis.share_spread),
-        };
-        let estimate = Estimate::new(&unseen.ratios, &answers, expected);
-        let [low, middle, high] = estimate.accuracy(&unseen.scores);
-        let is_found = estimate.useless() < if is_evident { 0.5 } else { SHOWN };
-        let findings = [
-            (
-                transfer.is_some_and(|t| is_contradicted(t, &answers)),
-                Finding::SourcesContradicted,
-            ),
-            (
-                transfer.is_some_and(|t| is_other_set_up(t, searched)),
-                Finding::OtherSetUp,
-            ),
-            (!is_found, Finding::NoResponse),
-        ];
-
-        let doubt = if is_usual {
-            ((1.0 - estimate.works) / IN_DOUBT).min(1.0)
-        } else {
-            1.0
-        };
-        let aim = -(REFINING_AIM + doubt * (TESTING_AIM - REFINING_AIM)) * mixture.log_odds;
-        let aimed = if layout.has_structure() {
-            &outcome
-        } else {
-            &unseen
-        };
-        let last = Last {
-            weights: average
-                .response()
-                .iter()
-                .map(|weight| weight / deviation)
-                .collect(),
-            bias: -mean / deviation,
-            mixture,
-            platt: estimate.platt(),
-            distances: aimed.ratios.iter().map(|ratio| ratio - aim).collect(),
-        };
-        let [scores, probabilities] = outcome.by_epoch(layout, last.platt, settled);
-        self.last = Some(last);
-        Ok(Prediction {
-            scores,
-            probabilities: Some(probabilities),
-            estimated_bca: Some(middle),
-            estimated_bca_interval: Some([low, high]),
-            response_found: Some(is_found),
-            findings: findings
-                .into_iter()
-                .filter_map(|(holds, f)| holds.then_some(f))
-                .collect(),
-        })
+    pub fn scores(&mut self, answers: &Answers) -> Result<Vec<f64>> {
+        let last = self.last.insert(Last::new(&self.start, answers)?);
+        Ok(self.start.layout().by_epoch(&last.outcome.scores).into())
     }
 
     /// Gives one epoch for each item that it asks about.
@@ -220,36 +136,152 @@ impl Plus {
     /// The classifier of the last update, if there was one.
     pub fn discriminant(&self) -> Option<Discriminant> {
         let (last, (alignment, band_whitening)) = (self.last.as_ref()?, self.start.alignment());
-        let (weights, bias) = band_whitening.fold(&last.weights);
+        let (mean, deviation) = last.scale;
+        let mut bases = vec![self.start.basis(); last.thetas.len()];
+        if let Some(transfer) = &self.start.transfer {
+            bases[last.thetas.len() - 1] = &transfer.basis;
+        }
+        let responses = std::iter::zip(bases, &last.thetas)
+            .map(|(basis, (weight, theta))| (weight / deviation, basis.response(theta)));
+        let (weights, bias) = band_whitening.fold(&weighted_sum(responses));
         Some(Discriminant {
             channels: self.start.channels.clone(),
             times_s: self.start.times_s.clone(),
             alignment: alignment.clone(),
             weights,
-            bias: bias + last.bias,
+            bias: bias - mean / deviation,
             mixture: last.mixture,
-            platt: last.platt,
+            platt: last.estimate.platt(),
         })
     }
 }
 
-fn needs_search(answers: &ItemAnswers) -> bool {
+impl Last {
+    fn new(start: &Start, answers: &Answers) -> Result<Self> {
+        let (layout, transfer) = (start.layout(), start.transfer.as_ref());
+        answers.check_len(layout.epochs())?;
+        let answers = layout.answers(answers.labels());
+        let searched = searched(start, &answers);
+        let average = Average::new(
+            start.basis(),
+            searched,
+            transfer,
+            layout,
+            &answers,
+            &start.settings,
+        );
+        let cavity = average.cavity();
+        let (mean, deviation) = mean_and_deviation(&cavity);
+        let mixture = average.mixture(deviation);
+
+        let (unseen, outcome) = if layout.has_structure() {
+            let judge = |answers: &ItemAnswers| Outcome::new(layout, &average.opinions(), answers);
+            (judge(&vec![None; layout.len()]), judge(&answers))
+        } else {
+            let log_ratio = mixture.log_ratio();
+            let judge = |scores: &[f64]| {
+                Outcome::of_ratios(
+                    scores
+                        .iter()
+                        .map(|s| log_ratio((s - mean) / deviation, 1.0))
+                        .collect(),
+                )
+            };
+            (judge(&cavity), judge(&average.scores()))
+        };
+
+        let is_usual = transfer.is_some_and(|transfer| transfer.is_usual);
+        let expected = Expectation {
+            trust: if is_usual { USUAL_TRUST } else { LOW_TRUST },
+            claim: average.mean(|h| mean_and_deviation(&h.fit.ratios).1),
+            log_odds: mixture.log_odds,
+            share_spread: average.mean(|h| h.basis.share_spread),
+        };
+        let estimate = Estimate::new(&unseen.ratios, &answers, expected);
+        let doubt = if is_usual {
+            ((1.0 - estimate.works) / IN_DOUBT).min(1.0)
+        } else {
+            1.0
+        };
+        let aim = -(REFINING_AIM + doubt * (TESTING_AIM - REFINING_AIM)) * mixture.log_odds;
+        let aimed = if layout.has_structure() {
+            &outcome
+        } else {
+            &unseen
+        };
+        Ok(Self {
+            distances: aimed.ratios.iter().map(|ratio| ratio - aim).collect(),
+            thetas: average.into_thetas(),
+            scale: (mean, deviation),
+            answers,
+            unseen,
+            outcome,
+            estimate,
+            mixture,
+        })
+    }
+
+    fn prediction(&self, start: &Start) -> Prediction {
+        let Self {
+            answers,
+            unseen,
+            estimate,
+            ..
+        } = self;
+        let (layout, transfer) = (start.layout(), start.transfer.as_ref());
+        let searched = searched(start, answers);
+        let is_evident = searched.iter().any(is_clear) || transfer.is_some_and(|t| t.is_evident);
+        let [low, middle, high] = estimate.accuracy(&unseen.scores);
+        let is_found = estimate.useless() < if is_evident { 0.5 } else { SHOWN };
+        let findings = [
+            (
+                transfer.is_some_and(|t| is_contradicted(t, answers)),
+                Finding::SourcesContradicted,
+            ),
+            (
+                transfer.is_some_and(|t| is_other_set_up(t, searched)),
+                Finding::OtherSetUp,
+            ),
+            (!is_found, Finding::NoResponse),
+        ];
+        let none = vec![None; layout.len()];
+        let settled = if layout.has_structure() {
+            answers
+        } else {
+            &none
+        };
+        let [scores, probabilities] =
+            self.outcome
+                .clone()
+                .by_epoch(layout, estimate.platt(), settled);
+        Prediction {
+            scores,
+            probabilities: Some(probabilities),
+            estimated_bca: Some(middle),
+            estimated_bca_interval: Some([low, high]),
+            response_found: Some(is_found),
+            findings: findings
+                .into_iter()
+                .filter_map(|(holds, f)| holds.then_some(f))
+                .collect(),
+        }
+    }
+}
+
+/// The searched fits, while the answers leave them something to add.
+fn searched<'a>(start: &'a Start, answers: &ItemAnswers) -> &'a [Fit] {
     let count = |class| {
         answers
             .iter()
             .filter(|&&answer| answer == Some(class))
             .count()
     };
-    answers.contains(&None) && count(Label::Target).min(count(Label::NonTarget)) < ENOUGH_ANSWERS
-}
-
-fn is_clear(fit: &Fit) -> bool {
-    fit.evidence.of_response() > CLEAR_EVIDENCE
-}
-
-/// Whether the epochs alone show a response.
-fn is_evident(searched: &[Fit], transfer: Option<&Transfer>) -> bool {
-    searched.iter().any(is_clear) || transfer.is_some_and(|t| t.is_locked && is_clear(&t.first))
+    let fewest = count(Label::Target).min(count(Label::NonTarget));
+    if answers.contains(&None) && fewest < ENOUGH_ANSWERS {
+        start.searched()
+    } else {
+        &[]
+    }
 }
 
 /// Judges the sources by what they predicted before there was any answer.
@@ -267,7 +299,7 @@ fn is_contradicted(Transfer { basis, first, .. }: &Transfer, answers: &ItemAnswe
 /// The sources have other electrodes, or the subject has a clear response that is not theirs.
 fn is_other_set_up(transfer: &Transfer, searched: &[Fit]) -> bool {
     let is_unlike = |fit: &Fit| correlation(&fit.state.scores, &transfer.first.state.scores) < 0.3;
-    let is_only = |fit: &Fit| is_clear(fit) && !(transfer.is_locked && is_clear(&transfer.first));
+    let is_only = |fit: &Fit| is_clear(fit) && !transfer.is_evident;
     transfer.is_other_headset
         || searched
             .first()

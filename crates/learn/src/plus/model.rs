@@ -4,6 +4,7 @@ use oddball_preprocess::channel_order;
 use serde::{Deserialize, Serialize};
 
 use super::align::{Alignment, Picked};
+use super::columns::each;
 use super::estimate::Platt;
 use super::layout::Layout;
 use super::mixture::Mixture;
@@ -83,15 +84,13 @@ impl Discriminant {
             correlation: self.mixture.correlation * kept,
             ..self.mixture
         };
-        let sums = layout.sums(
-            aligned
-                .times(&weights)
-                .iter()
-                .map(|score| (score + self.bias) / kept),
-        );
+        let scores = each([&aligned.times(&weights)], move |[score]| {
+            (score + self.bias) / kept
+        });
+        let sums = layout.sums(&scores);
         let (ratios, none) = (layout.log_ratios(mixture, &sums), vec![None; layout.len()]);
         let outcome = if layout.items.choices().is_empty() {
-            Outcome::of_ratios(ratios)
+            Outcome::of_ratios(ratios.to_vec())
         } else {
             let opinion = Opinion {
                 weight: 1.0,

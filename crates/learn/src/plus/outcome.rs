@@ -18,6 +18,7 @@ pub(super) struct Opinion<'a> {
 }
 
 /// The items under the weighted average of the hypotheses.
+#[derive(Clone)]
 pub(super) struct Outcome {
     pub probabilities: Vec<f64>,
     /// The log odds of each item, less those of any item.
@@ -87,6 +88,6 @@ impl Outcome {
         for item in (0..layout.len()).filter(|&i| layout.is_free(i) && answers[i].is_none()) {
             self.probabilities[item] = platt.probability(self.ratios[item]);
         }
-        [self.scores, self.probabilities].map(|values| layout.by_epoch(&values))
+        [self.scores, self.probabilities].map(|values| layout.by_epoch(&values).into_owned())
     }
 }

@@ -1,4 +1,4 @@
-//! Large matrices in single precision, and the products with them on which the learner spends its time.
+//! Large matrices in single precision, and the products with them.
 
 use std::slice::{ChunksExact, ChunksExactMut};
 
@@ -155,16 +155,6 @@ impl Rows {
 
     /// The sum of the rows, each times its weight.
     pub fn weighted_sum(&self, weights: &[f64]) -> Vec<f64> {
-        self.sum_by(weights, |value| value)
-    }
-
-    /// The same of the squares of the rows' values.
-    pub fn weighted_sum_of_squares(&self, weights: &[f64]) -> Vec<f64> {
-        self.sum_by(weights, |value| value * value)
-    }
-
-    #[inline(always)]
-    fn sum_by(&self, weights: &[f64], term: impl Fn(f32) -> f32) -> Vec<f64> {
         // Weights that single precision could hold only as subnormal numbers are slow, and add nothing.
         let rows = self
             .iter()
@@ -185,14 +175,13 @@ impl Rows {
                         &mut sums[..width],
                     );
                     for k in 0..width {
-                        sums[k] += (wa * term(a[k]) + wb * term(b[k]))
-                            + (wc * term(c[k]) + wd * term(d[k]));
+                        sums[k] += (wa * a[k] + wb * b[k]) + (wc * c[k] + wd * d[k]);
                     }
                 }
                 for (row, weight) in rest {
                     sums.iter_mut()
                         .zip(*row)
-                        .for_each(|(sum, &value)| *sum += weight * term(value));
+                        .for_each(|(sum, &value)| *sum += weight * value);
                 }
             },
         );

@@ -3,6 +3,7 @@
 use super::algebra::{correlation, mean_and_deviation, standardised};
 use super::align::Aligned;
 use super::basis::Basis;
+use super::columns::each;
 use super::inference::{Fit, Problem, State};
 use super::layout::Layout;
 use super::prior::TimeGrid;
@@ -64,14 +65,7 @@ fn random_start(basis: &Basis, start: u64) -> State {
         .iter()
         .map(|v| 1.0 / (1.0 + 100.0 * v))
         .collect();
-    let theta: Vec<f64> = basis
-        .u
-        .times(&labels)
-        .iter()
-        .zip(&spread)
-        .map(|(a, v)| a * v)
-        .collect();
-    let scores = basis.u.weighted_sum(&theta);
+    let scores = basis.u.regress(&labels, &spread).scores;
     let leverage = crate::vector::dot(&spread, &basis.variances);
     let cavity: Vec<f64> = scores
         .iter()
@@ -81,8 +75,8 @@ fn random_start(basis: &Basis, start: u64) -> State {
     let least_correlation = [WEAK_CORRELATION, STRONG_CORRELATION][start as usize / 2 % 2];
     let size = least_correlation / mean_and_deviation(&cavity).1;
     State {
-        scores: scores.iter().map(|score| score * size).collect(),
-        cavity: cavity.iter().map(|score| score * size).collect(),
+        scores: each([&scores], move |[score]| score * size),
+        cavity: each([&cavity], move |[score]| score * size),
         least_correlation,
         ..State::prior(basis)
     }
@@ -94,6 +88,10 @@ fn sign(start: u64, epoch: u64) -> f64 {
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
     if bits >> 63 == start % 2 { 1.0 } else { -1.0 }
+}
+
+pub(super) fn is_clear(fit: &Fit) -> bool {
+    fit.evidence.of_response() > CLEAR_EVIDENCE
 }
 
 /// Equation 18. Blinks and heartbeats skew the scores too, but they do so at every latency.

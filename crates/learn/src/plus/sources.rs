@@ -8,7 +8,7 @@ use super::algebra::{Matrix, logistic, standardised};
 use super::basis::Basis;
 use super::inference::{Fit, Problem, State};
 use super::prior::{Prior, Response};
-use super::search::{CLEAR_EVIDENCE, FIRST_STEPS, is_locked};
+use super::search::{CLEAR_EVIDENCE, FIRST_STEPS, is_clear, is_locked};
 use super::subject::{Memo, Montage, Subject};
 use crate::data::{Signals, Source, Task};
 use crate::error::{Error, Result};
@@ -26,8 +26,8 @@ pub(super) struct Transfer {
     pub basis: Basis,
     /// The fit without answers.
     pub first: Fit,
-    /// Whether that fit's response is locked to the stimulus.
-    pub is_locked: bool,
+    /// Whether that fit shows a clear response, which is locked to the stimulus.
+    pub is_evident: bool,
     /// Whether the sources agree with each other, and a labelled one is from the same headset.
     pub is_usual: bool,
     /// Whether all are from another headset.
@@ -85,7 +85,7 @@ impl Transfer {
         let first =
             Problem::new(&basis, layout, &none, settings).solve(State::prior(&basis), FIRST_STEPS);
         Ok(Some(Self {
-            is_locked: is_locked(aligned, &basis, &first),
+            is_evident: is_clear(&first) && is_locked(aligned, &basis, &first),
             basis,
             first,
             is_usual: has_its_labels && agree,
@@ -179,7 +179,8 @@ fn from_labels(source: &Subject, labels: &[Option<Label>]) -> Response {
 fn from_search(source: &Subject) -> Option<Response> {
     let fit = source.searched().first()?;
     let slope = fit.mixture.correlation / fit.gradient.len() as f64;
-    let working = fit.gradient.iter().zip(standardised(&fit.state.scores));
+    let scores = standardised(&fit.state.scores);
+    let working = fit.gradient.iter().zip(&*scores);
     let weights: Vec<f64> = working
         .map(|(g, s)| g / fit.information + slope * s)
         .collect();

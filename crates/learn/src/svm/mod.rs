@@ -1,10 +1,12 @@
 //! A class-weighted RBF SVM, with C and gamma chosen by cross-validation on balanced accuracy.
 
 mod kernel;
+mod pairs;
 mod search;
-mod smo;
+mod solver;
 #[cfg(test)]
 mod tests;
+mod working_set;
 
 use linfa::Dataset;
 use linfa::traits::Fit;
@@ -15,7 +17,7 @@ use oddball_pool::Label;
 
 use self::kernel::Kernel;
 use self::search::tune;
-use self::smo::{Solver, TOLERANCE};
+use self::solver::{Solver, TOLERANCE};
 use crate::class_weight::target_weight;
 use crate::decision::Decision;
 use crate::error::{Error, Result};
@@ -63,10 +65,10 @@ fn subsample(features: &DMatrix<f64>, labels: &[Label], most: usize) -> (DMatrix
 
 fn train(features: &DMatrix<f64>, labels: &[Label], c: f64, gamma: f64) -> Decision {
     let mut kernel = Kernel::new(features, gamma);
-    let mut solver = Solver::new(&kernel, labels, |_| true);
+    let mut solver = Solver::new(labels, |_| true);
     solver.set_c(c);
     let bias = solver.solve(&mut kernel, TOLERANCE);
-    Decision::rbf(gamma, bias, features, &solver.coefficients)
+    Decision::rbf(gamma, bias, features, &solver.coefficients())
 }
 
 fn train_with_linfa(

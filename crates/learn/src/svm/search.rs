@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use oddball_pool::Label;
 
 use super::kernel::Kernel;
-use super::smo::{Solver, TOLERANCE};
+use super::solver::{Solver, TOLERANCE};
 use crate::settings::SvmSettings;
 
 /// The tolerances that come before the final one.
@@ -50,7 +50,7 @@ pub(super) fn tune_in_stages(
     for &gamma in &gammas {
         // One kernel serves every fold and C, and each C starts from the solution of the last.
         let mut kernel = Kernel::new(features, gamma);
-        let fold = |fold: usize| Fold::new(&kernel, labels, |row| fold_of[row] == fold);
+        let fold = |fold: usize| Fold::new(labels, |row| fold_of[row] == fold);
         let mut folds: Vec<Fold> = (0..count).map(fold).collect();
         for (at, &c) in cs.iter().enumerate() {
             for fold in &mut folds {
@@ -96,12 +96,12 @@ struct Fold {
 }
 
 impl Fold {
-    fn new(kernel: &Kernel, labels: &[Label], is_held_out: impl Fn(usize) -> bool) -> Self {
+    fn new(labels: &[Label], is_held_out: impl Fn(usize) -> bool) -> Self {
         let held_out = [Label::NonTarget, Label::Target].map(|class| {
             let rows = (0..labels.len()).filter(|&row| is_held_out(row) && labels[row] == class);
             rows.collect()
         });
-        let solver = Solver::new(kernel, labels, |row| !is_held_out(row));
+        let solver = Solver::new(labels, |row| !is_held_out(row));
         Self { solver, held_out }
     }
 

@@ -18,7 +18,7 @@ pub(super) fn data(count: usize, first: usize) -> (DMatrix<f64>, Vec<Label>) {
     (features, (0..count).map(label).collect())
 }
 
-fn assert_close(found: &[f64], expected: &[f64]) {
+pub(super) fn assert_close(found: &[f64], expected: &[f64]) {
     let worst = found
         .iter()
         .zip(expected)
@@ -58,6 +58,18 @@ fn both_solvers_agree_with_scikit_learn() {
 }
 
 #[test]
+fn working_sets_give_the_solution_of_linfa() {
+    let (features, labels) = data(700, 0);
+    for (c, gamma) in [(0.5, 0.0625), (4.0, 4.0)] {
+        let linfa = train_with_linfa(&features, &labels, c, gamma).unwrap();
+        assert_close(
+            &train(&features, &labels, c, gamma).scores(&features),
+            &linfa.scores(&features),
+        );
+    }
+}
+
+#[test]
 fn the_search_picks_what_scikit_learn_picks() {
     // GridSearchCV on balanced accuracy with the same grid and folds, scikit-learn 1.9.1
     let (features, labels) = data(300, 0);
@@ -71,7 +83,7 @@ fn the_search_picks_what_scikit_learn_picks() {
 fn held_out_scores_after_a_warm_start_are_those_of_a_fresh_fit() {
     let (features, labels) = data(150, 0);
     let mut kernel = Kernel::new(&features, 0.5);
-    let mut solver = Solver::new(&kernel, &labels, |row| row < 120);
+    let mut solver = Solver::new(&labels, |row| row < 120);
     solver.set_c(0.01);
     solver.start_at_bounds();
     for c in [0.01, 0.5, 4.0, 32.0] {
@@ -79,7 +91,7 @@ fn held_out_scores_after_a_warm_start_are_those_of_a_fresh_fit() {
         let bias = solver.solve(&mut kernel, TOLERANCE);
         let used = features.rows(0, 120).into();
         let fresh = train_with_linfa(&used, &labels[..120], c, 0.5).unwrap();
-        let score = |row: usize| solver.margin(row, bias) * smo::sign(labels[row]);
+        let score = |row: usize| solver.margin(row, bias) * solver::sign(labels[row]);
         let held_out: Vec<f64> = (120..150).map(score).collect();
         assert_close(&held_out, &fresh.scores(&features)[120..]);
     }
@@ -97,11 +109,13 @@ fn giving_up_on_hopeless_candidates_changes_no_choice() {
 
 #[test]
 fn equal_epochs_and_extreme_settings_give_finite_scores() {
-    let (mut features, labels) = data(60, 0);
-    features.rows_mut(0, 20).fill(0.5);
-    for (c, gamma) in [(1e6, 1e-9), (1e6, 1e6), (1e-9, 1.0), (1e4, 1.0)] {
-        let scores = train(&features, &labels, c, gamma).scores(&features);
-        assert!(scores.iter().all(|score| score.is_finite()), "{c}, {gamma}");
+    for (epochs, large_c) in [(60, 1e4), (610, 1e2)] {
+        let (mut features, labels) = data(epochs, 0);
+        features.rows_mut(0, 20).fill(0.5);
+        for (c, gamma) in [(1e6, 1e-9), (1e6, 1e6), (1e-9, 1.0), (large_c, 1.0)] {
+            let scores = train(&features, &labels, c, gamma).scores(&features);
+            assert!(scores.iter().all(|score| score.is_finite()), "{c}, {gamma}");
+        }
     }
 }
 

@@ -9,8 +9,8 @@ use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
 use super::{GROUPS, Round, Weighted};
 use crate::error::{Error, Result};
+use crate::rbf;
 use crate::settings::WarSettings;
-use crate::vector::rbf_matrix;
 
 /// The source's block, `K_ss + sigma E^-1`.
 pub(super) struct Factorised {
@@ -29,7 +29,7 @@ impl Factorised {
         shares: [Option<Vec<f64>>; GROUPS],
         settings: &WarSettings,
     ) -> Result<Self> {
-        let mut kernel = rbf_matrix(features, features, settings.gamma);
+        let mut kernel = rbf::matrix(features, features, settings.gamma);
         let groups = shares.map(|shares| {
             let shares = DVector::from_vec(shares?);
             let image = &kernel * &shares;
@@ -55,7 +55,7 @@ pub(super) struct Cross {
 
 impl Cross {
     pub fn new(source: &DMatrix<f64>, round: &Round) -> Self {
-        let kernel = rbf_matrix(source, &round.recipient.features, round.settings.gamma);
+        let kernel = rbf::matrix(source, &round.recipient.features, round.settings.gamma);
         Self {
             solved: vec![OnceCell::new(); kernel.ncols()],
             kernel,
@@ -140,7 +140,7 @@ fn observations<'a>(source: &'a Factorised, cross: &Cross, round: &Round) -> Vec
     let features = &recipient.features;
     let own = recipient
         .kernel
-        .get_or_init(|| rbf_matrix(features, features, settings.gamma));
+        .get_or_init(|| rbf::matrix(features, features, settings.gamma));
     let answers = round.answered.iter().enumerate().map(|(at, &epoch)| {
         let with_source = cross.kernel.column(epoch).into_owned();
         Observation {

@@ -1,8 +1,8 @@
-//! The largest eigenvalues of a positive semidefinite matrix, and their eigenvectors.
+//! Eigenvalues and eigenvectors of symmetric matrices, by Householder reduction to a tridiagonal one.
 //!
-//! The steps are those of LAPACK's `dsyevx`: Householder reduction to a tridiagonal matrix,
-//! bisection on Sturm counts, and inverse iteration. For 20 eigenvectors of a few hundred, that is
-//! about a tenth of the work of nalgebra's full decomposition.
+//! For all of them, QL iteration follows, as in LAPACK's `dsyev`. In vector instructions that is
+//! faster than nalgebra's. For the largest few, bisection on Sturm counts and inverse iteration
+//! follow, as in `dsyevx`. For 20 of a few hundred, that is about a tenth of nalgebra's work.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -12,6 +12,51 @@ use crate::vector::vectorised;
 const BISECTIONS: usize = 56;
 /// With an eigenvalue that is exact to rounding, the first iteration all but converges.
 const INVERSE_ITERATIONS: usize = 3;
+
+/// QL iteration takes about two sweeps for each eigenvalue. This limit ends it on NaN.
+const MOST_SWEEPS: usize = 50;
+
+/// All eigenvalues of a positive semidefinite matrix, in no order, and their unit eigenvectors as columns.
+pub fn symmetric_eigen(mut matrix: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
+    let (size, scale) = (matrix.nrows(), matrix.amax().max(f64::MIN_POSITIVE));
+    matrix.fill_upper_triangle_with_lower_triangle();
+    matrix *= 1.0 / scale;
+    let mut vectors = DMatrix::identity(size, size);
+    let mut values = vectorised(
+        #[inline(always)]
+        || {
+            let tridiagonal = Tridiagonal::reduce(matrix.as_mut_slice(), size);
+            multiply_reflections(matrix.as_slice(), vectors.as_mut_slice(), size);
+            vectors.transpose_mut();
+            tridiagonal.diagonalise(vectors.as_mut_slice())
+        },
+    );
+    values.iter_mut().for_each(|value| *value *= scale);
+    (values, vectors)
+}
+
+/// Turns the identity into the product of the reflections that [`Tridiagonal::reduce`] left, row by row.
+#[inline(always)]
+fn multiply_reflections(reduced: &[f64], product: &mut [f64], size: usize) {
+    let mut image = vec![0.0; size];
+    for at in (1..size).rev() {
+        let (normal, image) = (&reduced[(at - 1) * size..][at..size], &mut image[at..]);
+        image.fill(0.0);
+        for (row, &v) in product[at * size..].chunks_exact(size).zip(normal) {
+            add_scaled(image, v, &row[at..]);
+        }
+        for (row, &v) in product[at * size..].chunks_exact_mut(size).zip(normal) {
+            add_scaled(&mut row[at..], -v, image);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_scaled(sums: &mut [f64], weight: f64, values: &[f64]) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += weight * value;
+    }
+}
 
 /// The unit eigenvectors of at most `count` eigenvalues as columns, by falling eigenvalue. Those
 /// below `smallest_share` of the largest eigenvalue are left out.
@@ -77,9 +122,7 @@ impl Tridiagonal {
             let image = &mut image[at + 1..];
             image.fill(0.0);
             for (column, &weight) in rest.chunks_exact(size).zip(&*normal) {
-                for (sum, value) in image.iter_mut().zip(&column[at + 1..]) {
-                    *sum += weight * value;
-                }
+                add_scaled(image, weight, &column[at + 1..]);
             }
             let half = image.iter().zip(&*normal).map(|(w, v)| w * v).sum::<f64>() / 2.0;
             for (w, v) in image.iter_mut().zip(&*normal) {
@@ -92,6 +135,53 @@ impl Tridiagonal {
             }
         }
         Self { diagonal, below }
+    }
+
+    /// The eigenvalues, by implicit QL sweeps with Wilkinson's shift. Each rotation is also applied
+    /// to the columns of `vectors`. The largest entry must be about 1.
+    #[inline(always)]
+    fn diagonalise(self, vectors: &mut [f64]) -> Vec<f64> {
+        let (mut d, mut e) = (self.diagonal, self.below);
+        let size = d.len();
+        for first in 0..size {
+            for _ in 0..MOST_SWEEPS {
+                let is_split = |&k: &usize| {
+                    e[k].abs() <= f64::EPSILON * (d[k].abs() + d[k + 1].abs() + f64::EPSILON)
+                };
+                let last = (first..size - 1).find(is_split).unwrap_or(size - 1);
+                if last == first {
+                    break;
+                }
+                let half_gap = (d[first + 1] - d[first]) / 2.0;
+                let root = half_gap.hypot(e[first]).copysign(half_gap);
+                let shift = d[first] - e[first] * e[first] / (half_gap + root);
+                // Each rotation takes `bulge` into `along`, and leaves a new bulge one place higher.
+                let (mut along, mut bulge) = (d[last] - shift, e[last - 1]);
+                for k in (first..last).rev() {
+                    let length = (along * along + bulge * bulge).sqrt();
+                    let (cos, sin) = if length > 1e-150 {
+                        (along / length, bulge / length)
+                    } else {
+                        (1.0, 0.0)
+                    };
+                    if k + 1 < last {
+                        e[k + 1] = length;
+                    }
+                    let mixed = sin * (d[k] - d[k + 1]) + 2.0 * cos * e[k];
+                    (d[k], d[k + 1]) = (d[k] - sin * mixed, d[k + 1] + sin * mixed);
+                    e[k] = cos * mixed - e[k];
+                    if k > first {
+                        (along, bulge) = (e[k], sin * e[k - 1]);
+                        e[k - 1] *= cos;
+                    }
+                    let (left, right) = vectors[k * size..][..2 * size].split_at_mut(size);
+                    for (left, right) in left.iter_mut().zip(right) {
+                        (*left, *right) = (cos * *left - sin * *right, sin * *left + cos * *right);
+                    }
+                }
+            }
+        }
+        d
     }
 
     /// `T - x I` has as many positive pivots as `T` has eigenvalues above `x`.
@@ -181,9 +271,10 @@ mod tests {
     #[test]
     fn known_eigenvalues_are_found_even_if_they_repeat_or_differ_vastly() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(2);
-        let spectra: [fn(usize) -> f64; 6] = [
+        let spectra: [fn(usize) -> f64; 7] = [
             |k| 1.0 / (k + 1) as f64,
             |_| 3.0,
+            |k| 0.3_f64.powi(k as i32),
             |k| 1e30 / (k / 4 + 1) as f64,
             |k| 1.0 - 1e-13 * k as f64,
             |k| if k == 0 { 1e9 } else { 1.0 / k as f64 },
@@ -196,6 +287,14 @@ mod tests {
                     let values = DVector::from_fn(size, |k, _| spectrum(k));
                     let matrix = &basis * DMatrix::from_diagonal(&values) * basis.transpose();
                     let matrix = matrix.symmetric_part();
+                    let (found, all) = symmetric_eigen(matrix.clone());
+                    assert!(all.tr_mul(&all).is_identity(1e-12), "case {case}");
+                    let rebuilt = &all * DMatrix::from_diagonal(&found.into()) * all.transpose();
+                    assert!(
+                        (rebuilt - &matrix).amax() < 1e-13 * values[0],
+                        "case {case}, size {size}"
+                    );
+
                     let vectors = leading_eigenvectors(matrix.clone(), 20, 1e-12);
                     let count = values.iter().take(20).filter(|&&value| value > 0.0).count();
                     assert_eq!(vectors.ncols(), count, "case {case}, size {size}");

@@ -8,6 +8,7 @@ use oddball_ingest::canonical_name;
 use oddball_pool::Epochs;
 use serde::{Deserialize, Serialize};
 
+pub use self::eigen::symmetric_eigen;
 use crate::error::{Error, Result, require};
 
 /// Epochs that are converted and multiplied at a time, to stay in the cache.
