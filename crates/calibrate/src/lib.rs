@@ -41,6 +41,7 @@ pub use event::{Event, Monitor, Note, Warning};
 pub use fit::{Fit, fit};
 pub use journal::{Entry, Reply};
 pub use model_file::ModelFile;
+#[doc(hidden)]
 pub use names::{ITEMS, QUERIES};
 pub use predict::{Accuracy, Predicted, predict};
 pub use session::Setup;

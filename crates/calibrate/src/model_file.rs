@@ -38,7 +38,7 @@ pub struct ModelFile {
 
 impl ModelFile {
     /// Wraps a model that `algorithm` fitted on `pool` from these `answers`.
-    pub fn new(pool: &Pool, algorithm: Algorithm, answers: &Answers, model: Model) -> Self {
+    pub(crate) fn new(pool: &Pool, algorithm: Algorithm, answers: &Answers, model: Model) -> Self {
         let answered: Vec<usize> = (0..pool.epochs().len())
             .filter(|&epoch| answers.labels().get(epoch).is_some_and(Option::is_some))
             .collect();
@@ -110,11 +110,6 @@ impl ModelFile {
     /// evidence, except under a model of release 1, whose scores stay as they were.
     pub fn predict(&self, pool: &Pool, monitor: &Monitor) -> Result<Prediction> {
         self.score(pool, self.items_of(pool, monitor)?.is_some(), monitor)
-    }
-
-    /// The same with the pool's items set aside, so that each epoch is scored alone.
-    pub fn predict_without_items(&self, pool: &Pool, monitor: &Monitor) -> Result<Prediction> {
-        self.score(pool, false, monitor)
     }
 
     /// Labels a pool, as `oddball predict` does.

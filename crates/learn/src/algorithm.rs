@@ -53,7 +53,7 @@ impl Algorithm {
     }
 
     /// Whether it cannot start without a source that has true labels.
-    pub fn needs_sources(self) -> bool {
+    pub(crate) fn needs_sources(self) -> bool {
         matches!(self, Self::Bl1 | Self::War | Self::Astl)
     }
 

@@ -36,6 +36,7 @@ impl Model {
     }
 
     /// Fails if the model's shapes disagree or its values are out of range, as in a damaged file.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<()> {
         let is_sound = match &self.0 {
             Kind::Components { decision, .. } => decision.is_sound(),

@@ -52,6 +52,7 @@ impl Origin {
     }
 
     /// The origin that has this [`name`](Self::name).
+    #[doc(hidden)]
     pub fn from_name(name: &str) -> Option<Self> {
         [Self::Marker, Self::Answered, Self::Predicted]
             .into_iter()

@@ -55,6 +55,7 @@ impl Plan {
     }
 
     /// About the bytes that filtering takes beside the epochs, for the most demanding of these runs.
+    #[doc(hidden)]
     pub fn filter_bytes(&self, runs: &[Run]) -> u64 {
         let channels = self.headset.channels.len();
         let bytes = |run: &Run| Chain::bytes(&self.settings, run.recording.rate_hz, channels);

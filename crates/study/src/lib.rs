@@ -31,7 +31,10 @@ pub mod pools;
 #[doc(hidden)]
 pub mod sheet;
 #[doc(hidden)]
-pub use results::{holds_results, publish};
+pub use {
+    results::{holds_results, publish},
+    study::{Tables, headset, open_bids, pool_of},
+};
 
 pub use draft::Draft;
 pub use error::{Error, Result};
@@ -42,4 +45,4 @@ pub use features::write_features;
 pub use monitor::Monitor;
 pub use preprocess::Preprocessed;
 pub use results::{Written, report};
-pub use study::{Learning, Overrides, Study, Subject, Tables, headset, open_bids, pool_of};
+pub use study::{Learning, Overrides, Study, Subject};

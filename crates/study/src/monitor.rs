@@ -32,6 +32,7 @@ impl<E> Monitor<E> {
     }
 
     /// Passes an event to the listener.
+    #[doc(hidden)]
     pub fn send(&self, event: impl Into<E>) {
         (self.listener)(event.into());
     }

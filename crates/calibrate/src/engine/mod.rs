@@ -150,7 +150,7 @@ impl Calibration {
 
     /// The prediction that the pool's own labels and the first `answers` of the person's
     /// [history](State::history) give.
-    pub fn prediction_after(&self, answers: usize) -> Result<Prediction> {
+    pub(crate) fn prediction_after(&self, answers: usize) -> Result<Prediction> {
         event::check(&self.monitor)?;
         let standing = self.standing()?;
         Ok(self

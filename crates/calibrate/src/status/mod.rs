@@ -127,6 +127,7 @@ impl Status {
     }
 
     /// The estimated accuracy as it is shown to users: `84% (90% interval: 70% to 91%)`.
+    #[doc(hidden)]
     pub fn estimate(&self) -> Option<String> {
         let interval = self.estimated_bca_interval.map(|[low, high]| {
             format!(

@@ -27,6 +27,7 @@ pub enum Kind {
 impl Kind {
     /// The kind that a channel type of BIDS, MNE, EEGLAB or Lab Streaming Layer stands for, such as
     /// `VEOG` or `stim`. It is `None` for `n/a` and for a type that is not known.
+    #[doc(hidden)]
     pub fn stated(channel_type: &str) -> Option<Self> {
         const OTHERS: [&str; 31] = [
             "misc",

@@ -90,6 +90,7 @@ impl Event {
     }
 
     /// Whether it marks a join or a bad span, as `boundary` and `BAD_blink` do.
+    #[doc(hidden)]
     pub fn marks_break(&self) -> bool {
         self.mark().is_some()
     }

@@ -72,6 +72,7 @@ impl Protocol {
     }
 
     /// The share of the new subject's epochs that is held out, which is 0 unless one is set.
+    #[doc(hidden)]
     pub fn held_out_share(&self) -> f64 {
         self.held_out.unwrap_or(0.0)
     }

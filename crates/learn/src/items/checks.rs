@@ -13,6 +13,7 @@ const WITHOUT_ITEMS: &str = "A pool that is already made can be used with --igno
 
 impl Items {
     /// How messages call an item of `pool`, such as `item "7" of choice "letter 2"`.
+    #[doc(hidden)]
     pub fn describe(&self, pool: &Pool, item: usize) -> String {
         let name = self.name(pool, item);
         match &self.stimulus(pool, item).choice {
@@ -22,6 +23,7 @@ impl Items {
     }
 
     /// How messages call a choice of `pool`, such as `choice "letter 2"`.
+    #[doc(hidden)]
     pub fn describe_choice(&self, pool: &Pool, choice: usize) -> String {
         let name = self
             .stimulus(pool, self.choices[choice][0])
@@ -43,6 +45,7 @@ impl Items {
 
     /// Where `labels`, one for each epoch of `pool`, cannot all be true: an item with both labels,
     /// or a choice with several targets. Each is a clause that names the items.
+    #[doc(hidden)]
     pub fn contradictions(&self, pool: &Pool, labels: &[Option<Label>]) -> Vec<String> {
         let first = |item: usize, class| {
             (self.showings[item].iter()).find(|&&epoch| labels[epoch] == Some(class))
@@ -77,6 +80,7 @@ impl Items {
 
     /// The choices in which every item is labelled a non-target. That is a mistake, unless all
     /// showings of the target were dropped.
+    #[doc(hidden)]
     pub fn choices_without_target(&self, labels: &[Option<Label>]) -> Vec<usize> {
         let labels = self.labels(labels);
         let is_other = |&item: &usize| labels[item] == Some(Label::NonTarget);
@@ -87,6 +91,7 @@ impl Items {
 
     /// Refuses a pool whose items merely spell its true labels, or are contradicted by them.
     /// Returns a warning if some choices have no target.
+    #[doc(hidden)]
     pub fn check(&self, pool: &Pool) -> Result<Option<String>> {
         let labels = pool.true_labels();
         if let Some([other, target]) = spelled_labels(pool, &labels) {

@@ -36,6 +36,7 @@ impl Items {
     }
 
     /// So many epochs, each an item of its own, with no choices.
+    #[doc(hidden)]
     pub fn singletons(epochs: usize) -> Self {
         Self::from_names(std::iter::repeat_n((None, None), epochs))
     }

@@ -27,6 +27,7 @@ impl Task<'_> {
     ///
     /// # Panics
     /// If there is no such subject.
+    #[doc(hidden)]
     pub fn check_source(&self, source: usize) -> Result<()> {
         refuse(self.cohort, self.new, source)
     }

@@ -90,6 +90,7 @@ impl Summary {
     }
 
     /// The summary to report first: that of the held-out scores if there is one, and else this one.
+    #[doc(hidden)]
     pub fn leading(&self) -> &Self {
         self.held_out.as_deref().unwrap_or(self)
     }

@@ -34,6 +34,7 @@ impl Pool {
 impl Provenance {
     /// Reads how a pool file was made, even if its datasets are not valid. It is `None` if the file
     /// cannot be opened or does not say.
+    #[doc(hidden)]
     pub fn read(path: &Path) -> Option<Self> {
         read::provenance(&datasets::Datasets::open(std::fs::read(path).ok()?).ok()?)
     }
