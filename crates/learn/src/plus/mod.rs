@@ -25,71 +25,21 @@ mod search;
 mod sources;
 mod start;
 mod subject;
+mod update;
 
-use oddball_pool::Label;
-
-use self::algebra::{correlation, mean_and_deviation, weighted_sum};
-use self::estimate::{Estimate, Expectation, Trust};
-use self::hypotheses::Average;
-use self::inference::Fit;
-use self::layout::ItemAnswers;
-use self::mixture::Mixture;
+use self::algebra::weighted_sum;
 pub(crate) use self::model::Discriminant;
-use self::outcome::Outcome;
-use self::search::is_clear;
-use self::sources::Transfer;
 use self::start::Start;
+use self::update::Update;
 use crate::active::{RandomOrder, most_uncertain};
 use crate::answers::Answers;
 use crate::data::{Source, Task};
 use crate::error::Result;
-use crate::prediction::{Finding, Prediction};
-
-/// With so many answers of each class, the search has nothing to add and is skipped.
-const ENOUGH_ANSWERS: usize = 40;
-/// The trust in a model that has the usual kind of sources, and in any other.
-const USUAL_TRUST: Trust = Trust {
-    works: 0.8,
-    spread: 0.25,
-    misleads: 0.05,
-    query_error: 0.025,
-};
-const LOW_TRUST: Trust = Trust {
-    works: 0.45,
-    spread: 0.4,
-    misleads: 0.35,
-    query_error: 0.08,
-};
-/// The sources count as contradicted at this chance that their scores are useless.
-const CONTRADICTED: f64 = 0.8;
-/// Answers alone show a response when they leave this chance that the scores are useless.
-const SHOWN: f64 = 0.03;
-/// Queries aim this part of the way from the threshold to even odds. Far out, answers test a model
-/// best. Once it is confirmed, answers nearer the threshold refine it more.
-const TESTING_AIM: f64 = 0.7;
-const REFINING_AIM: f64 = 0.4;
-/// A model is in full doubt at this chance that it fails.
-const IN_DOUBT: f64 = 0.5;
+use crate::prediction::Prediction;
 
 pub(crate) struct Plus {
     start: Start,
-    last: Option<Last>,
-}
-
-/// What the last answers have taught.
-struct Last {
-    answers: Vec<Option<Label>>,
-    /// The items without their own answers, and with all that is known.
-    unseen: Outcome,
-    outcome: Outcome,
-    estimate: Estimate,
-    /// Each hypothesis's weight and posterior mean.
-    thetas: Vec<(f64, Vec<f64>)>,
-    /// The mean and the standard deviation of their average's cavity scores.
-    scale: (f64, f64),
-    mixture: Mixture,
-    /// How far each item is from where the queries aim.
-    distances: Vec<f64>,
+    last: Option<Update>,
 }
 
 impl Plus {
@@ -108,12 +58,12 @@ impl Plus {
     }
 
     pub fn update(&mut self, answers: &Answers) -> Result<Prediction> {
-        let last = self.last.insert(Last::new(&self.start, answers)?);
+        let last = self.last.insert(Update::new(&self.start, answers)?);
         Ok(last.prediction(&self.start))
     }
 
     pub fn scores(&mut self, answers: &Answers) -> Result<Vec<f64>> {
-        let last = self.last.insert(Last::new(&self.start, answers)?);
+        let last = self.last.insert(Update::new(&self.start, answers)?);
         Ok(self.start.layout().by_epoch(&last.outcome.scores).into())
     }
 
@@ -154,154 +104,4 @@ impl Plus {
             platt: last.estimate.platt(),
         })
     }
-}
-
-impl Last {
-    fn new(start: &Start, answers: &Answers) -> Result<Self> {
-        let (layout, transfer) = (start.layout(), start.transfer.as_ref());
-        answers.check_len(layout.epochs())?;
-        let answers = layout.answers(answers.labels());
-        let searched = searched(start, &answers);
-        let average = Average::new(
-            start.basis(),
-            searched,
-            transfer,
-            layout,
-            &answers,
-            &start.settings,
-        );
-        let cavity = average.cavity();
-        let (mean, deviation) = mean_and_deviation(&cavity);
-        let mixture = average.mixture(deviation);
-
-        let (unseen, outcome) = if layout.has_structure() {
-            let judge = |answers: &ItemAnswers| Outcome::new(layout, &average.opinions(), answers);
-            (judge(&vec![None; layout.len()]), judge(&answers))
-        } else {
-            let log_ratio = mixture.log_ratio();
-            let judge = |scores: &[f64]| {
-                Outcome::of_ratios(
-                    scores
-                        .iter()
-                        .map(|s| log_ratio((s - mean) / deviation, 1.0))
-                        .collect(),
-                )
-            };
-            (judge(&cavity), judge(&average.scores()))
-        };
-
-        let is_usual = transfer.is_some_and(|transfer| transfer.is_usual);
-        let expected = Expectation {
-            trust: if is_usual { USUAL_TRUST } else { LOW_TRUST },
-            claim: average.mean(|h| mean_and_deviation(&h.fit.ratios).1),
-            log_odds: mixture.log_odds,
-            share_spread: average.mean(|h| h.basis.share_spread),
-        };
-        let estimate = Estimate::new(&unseen.ratios, &answers, expected);
-        let doubt = if is_usual {
-            ((1.0 - estimate.works) / IN_DOUBT).min(1.0)
-        } else {
-            1.0
-        };
-        let aim = -(REFINING_AIM + doubt * (TESTING_AIM - REFINING_AIM)) * mixture.log_odds;
-        let aimed = if layout.has_structure() {
-            &outcome
-        } else {
-            &unseen
-        };
-        Ok(Self {
-            distances: aimed.ratios.iter().map(|ratio| ratio - aim).collect(),
-            thetas: average.into_thetas(),
-            scale: (mean, deviation),
-            answers,
-            unseen,
-            outcome,
-            estimate,
-            mixture,
-        })
-    }
-
-    fn prediction(&self, start: &Start) -> Prediction {
-        let Self {
-            answers,
-            unseen,
-            estimate,
-            ..
-        } = self;
-        let (layout, transfer) = (start.layout(), start.transfer.as_ref());
-        let searched = searched(start, answers);
-        let is_evident = searched.iter().any(is_clear) || transfer.is_some_and(|t| t.is_evident);
-        let [low, middle, high] = estimate.accuracy(&unseen.scores);
-        let is_found = estimate.useless() < if is_evident { 0.5 } else { SHOWN };
-        let findings = [
-            (
-                transfer.is_some_and(|t| is_contradicted(t, answers)),
-                Finding::SourcesContradicted,
-            ),
-            (
-                transfer.is_some_and(|t| is_other_set_up(t, searched)),
-                Finding::OtherSetUp,
-            ),
-            (!is_found, Finding::NoResponse),
-        ];
-        let none = vec![None; layout.len()];
-        let settled = if layout.has_structure() {
-            answers
-        } else {
-            &none
-        };
-        let [scores, probabilities] =
-            self.outcome
-                .clone()
-                .by_epoch(layout, estimate.platt(), settled);
-        Prediction {
-            scores,
-            probabilities: Some(probabilities),
-            estimated_bca: Some(middle),
-            estimated_bca_interval: Some([low, high]),
-            response_found: Some(is_found),
-            findings: findings
-                .into_iter()
-                .filter_map(|(holds, f)| holds.then_some(f))
-                .collect(),
-        }
-    }
-}
-
-/// The searched fits, while the answers leave them something to add.
-fn searched<'a>(start: &'a Start, answers: &ItemAnswers) -> &'a [Fit] {
-    let count = |class| {
-        answers
-            .iter()
-            .filter(|&&answer| answer == Some(class))
-            .count()
-    };
-    let fewest = count(Label::Target).min(count(Label::NonTarget));
-    if answers.contains(&None) && fewest < ENOUGH_ANSWERS {
-        start.searched()
-    } else {
-        &[]
-    }
-}
-
-/// Judges the sources by what they predicted before there was any answer.
-fn is_contradicted(Transfer { basis, first, .. }: &Transfer, answers: &ItemAnswers) -> bool {
-    let expected = Expectation {
-        trust: LOW_TRUST,
-        claim: mean_and_deviation(&first.ratios).1,
-        log_odds: basis.log_odds,
-        share_spread: basis.share_spread,
-    };
-    answers.iter().any(Option::is_some)
-        && Estimate::new(&first.ratios, answers, expected).useless() > CONTRADICTED
-}
-
-/// The sources have other electrodes, or the subject has a clear response that is not theirs.
-fn is_other_set_up(transfer: &Transfer, searched: &[Fit]) -> bool {
-    let is_unlike = |fit: &Fit| correlation(&fit.state.scores, &transfer.first.state.scores) < 0.3;
-    let is_only = |fit: &Fit| is_clear(fit) && !transfer.is_evident;
-    transfer.is_other_headset
-        || searched
-            .first()
-            .is_some_and(|fit| is_only(fit) && is_unlike(fit))
 }

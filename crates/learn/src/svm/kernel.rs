@@ -58,8 +58,7 @@ pub(super) fn vectors<S: Simd>(values: &[f32]) -> std::slice::Iter<'_, S::f32s> 
 
 /// The kernel's rows, each computed when first needed.
 pub(super) struct Kernel {
-    /// Shaped `[blocks, components + 1, LANES]`, centred, and scaled so that the kernel is
-    /// `2^-distance²`. The last component is the squared length of the others.
+    /// Shaped `[blocks, components, LANES]`, centred, and scaled so that the kernel is `2^-distance²`.
     points: Aligned,
     components: usize,
     /// The first `filled` values are rows, and the rest is room for more.
@@ -74,21 +73,15 @@ impl Kernel {
         let (epochs, components) = features.shape();
         let width = epochs.next_multiple_of(LANES);
         let scale = (gamma * std::f64::consts::LOG2_E).sqrt();
-        let mut points = Aligned::filled(0.0, width * (components + 1));
+        let mut points = Aligned::filled(0.0, width * components);
         for (component, column) in features.as_slice().chunks_exact(epochs).enumerate() {
             // Unlike the mean, the median of a few is not carried off by one artefact.
             let mut few = [0, 1, 2, 3, 4].map(|fifth| column[fifth * epochs / 5]);
             few.sort_unstable_by(f64::total_cmp);
-            let blocks = points.chunks_exact_mut((components + 1) * LANES);
-            for (block, values) in blocks.zip(column.chunks(LANES)) {
-                let (points, squares) = block.split_at_mut(components * LANES);
-                for ((point, square), value) in points[component * LANES..]
-                    .iter_mut()
-                    .zip(squares)
-                    .zip(values)
-                {
+            for (block, values) in column.chunks(LANES).enumerate() {
+                let room = &mut points[(block * components + component) * LANES..];
+                for (point, value) in room.iter_mut().zip(values) {
                     *point = ((value - few[2]) * scale) as f32;
-                    *square += *point * *point;
                 }
             }
         }
@@ -158,38 +151,34 @@ impl Kernel {
         }
     }
 
-    /// A squared distance is `x'x + y'y - 2 x'y`, which takes one instruction for each component.
+    /// Distances come from differences. Dot products would be faster, but in single precision they
+    /// lose the distances between epochs that share a large artefact.
     #[inline(always)]
     fn append_rows<S: Simd, const N: usize>(&mut self, simd: S, epochs: [usize; N]) {
-        let (start, width, size) = (self.filled, self.width(), (self.components + 1) * LANES);
+        let (start, width, size) = (self.filled, self.width(), self.components * LANES);
         self.filled += N * width;
-        let mut factors = vec![[0.0; N]; self.components + 1];
+        let mut centres = vec![[0.0; N]; self.components];
         for (at, epoch) in epochs.iter().enumerate() {
             let values = self.points[epoch / LANES * size + epoch % LANES..].iter();
-            for (factors, &value) in factors.iter_mut().zip(values.step_by(LANES)) {
-                factors[at] = -2.0 * value;
+            for (centre, &value) in centres.iter_mut().zip(values.step_by(LANES)) {
+                centre[at] = value;
             }
         }
-        let squares = std::mem::replace(&mut factors[self.components], [1.0; N]);
-        let squares = squares.map(|square| [square / -2.0; LANES]);
         let rows = &mut self.rows[start..self.filled];
         for (block, points) in self.points.chunks_exact(size).enumerate() {
-            let mut sums = squares;
-            for (values, factors) in points.as_chunks::<LANES>().0.iter().zip(&factors) {
-                for (sums, &factor) in sums.iter_mut().zip(factors) {
+            let mut sums = [[0.0; LANES]; N];
+            for (values, centres) in points.as_chunks::<LANES>().0.iter().zip(&centres) {
+                for (sums, &centre) in sums.iter_mut().zip(centres) {
                     let sums = S::as_mut_simd_f32s(sums).0;
                     for (sum, &value) in sums.iter_mut().zip(vectors::<S>(values)) {
-                        *sum = simd.mul_add_e_f32s(value, simd.splat_f32s(factor), *sum);
+                        let gap = simd.sub_f32s(value, simd.splat_f32s(centre));
+                        *sum = simd.mul_add_e_f32s(gap, gap, *sum);
                     }
                 }
             }
             for (at, sums) in sums.iter().enumerate() {
                 rows[at * width + block * LANES..][..LANES].copy_from_slice(sums);
             }
-        }
-        // The squares of an artefact do not cancel exactly.
-        for (at, epoch) in epochs.into_iter().enumerate() {
-            rows[at * width + epoch] = 0.0;
         }
         for value in S::as_mut_simd_f32s(rows).0 {
             *value = power_of_half(simd, *value);
@@ -205,8 +194,7 @@ impl Drop for Kernel {
     }
 }
 
-/// `2^-x`, where a negative `x` counts as 0. A Taylor series gives the fraction, and the whole part
-/// goes into the exponent.
+/// `2^-x` for `x >= 0`: a Taylor series for the fraction, and the whole part goes into the exponent.
 #[inline(always)]
 fn power_of_half<S: Simd>(simd: S, x: S::f32s) -> S::f32s {
     /// Adding this rounds to a whole number, and leaves that in the lowest bits.
@@ -221,7 +209,6 @@ fn power_of_half<S: Simd>(simd: S, x: S::f32s) -> S::f32s {
     };
     // Far below any digit that counts, and above the subnormal numbers, which are slow.
     let x = simd.min_f32s(x, simd.splat_f32s(60.0));
-    let x = simd.max_f32s(x, simd.splat_f32s(0.0));
 
     let rounded = simd.add_f32s(x, simd.splat_f32s(ROUNDER));
     let fraction = simd.sub_f32s(x, simd.sub_f32s(rounded, simd.splat_f32s(ROUNDER)));
@@ -247,8 +234,7 @@ mod tests {
             kernel.prepare(pulp::Scalar, [i, i / 2, i, i / 3, i / 4, i / 5]);
             for (j, &found) in kernel.row(i)[..70].iter().enumerate() {
                 let expected = (-0.7 * (features.row(i) - features.row(j)).norm_squared()).exp();
-                // The squared lengths reach 5, and their rounding is the largest error.
-                assert!((f64::from(found) - expected).abs() < 1e-6, "{i}, {j}");
+                assert!((f64::from(found) - expected).abs() < 3e-7, "{i}, {j}");
             }
         }
     }
