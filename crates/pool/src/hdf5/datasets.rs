@@ -1,6 +1,7 @@
 //! Checked access to the datasets and attributes of an HDF5 file.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use hdf5_pure::{AttrValue, DType, Dataset, Error, File, FormatError};
 
@@ -14,6 +15,7 @@ const MOST_VALUES_PER_BYTE: u64 = 1100;
 
 pub(super) struct Datasets {
     file: File,
+    bytes: u64,
     attributes: HashMap<String, AttrValue>,
 }
 
@@ -22,9 +24,26 @@ impl Datasets {
         if !hdf5_pure::is_hdf5_bytes(&bytes) {
             return Err("it is no HDF5 file".into());
         }
-        let file = File::from_bytes(bytes).map_err(|e| e.to_string())?;
+        let length = bytes.len() as u64;
+        Self::of(File::from_bytes(bytes).map_err(|e| e.to_string())?, length)
+    }
+
+    /// Reads only what is asked for. It cannot find links, so it is for files that oddball wrote.
+    pub fn stream(path: &Path) -> Parsed<Self> {
+        let length = path.metadata().map_err(|e| e.to_string())?.len();
+        Self::of(
+            File::open_streaming(path).map_err(|e| e.to_string())?,
+            length,
+        )
+    }
+
+    fn of(file: File, bytes: u64) -> Parsed<Self> {
         let attributes = file.root().attrs().map_err(|e| e.to_string())?;
-        Ok(Self { file, attributes })
+        Ok(Self {
+            file,
+            bytes,
+            attributes,
+        })
     }
 
     pub fn number(&self, name: &str) -> Parsed<f64> {
@@ -93,7 +112,7 @@ impl Datasets {
         let count = shape
             .iter()
             .fold(1, |count: u64, &n| count.saturating_mul(n));
-        if count > (self.file.as_bytes().len() as u64).saturating_mul(MOST_VALUES_PER_BYTE) {
+        if count > self.bytes.saturating_mul(MOST_VALUES_PER_BYTE) {
             return Err(format!(
                 "/{name} claims the shape {shape:?}, more than the file holds"
             ));
@@ -145,6 +164,20 @@ impl Datasets {
         self.values(name, read_in_blocks)
     }
 
+    /// Whether a dataset has this shape and these samples. It holds only a block of them at a time.
+    pub fn holds(&self, name: &str, shape: &[usize], samples: &[f32]) -> Parsed<bool> {
+        let (dataset, stored) = self.dataset(name)?;
+        if !stored.iter().map(|&n| n as usize).eq(shape.iter().copied()) {
+            return Ok(false);
+        }
+        let mut rest = Some(samples);
+        for block in blocks(&dataset, shape[0] as u64) {
+            let block = block.map_err(|e| format!("cannot read /{name} ({e})"))?;
+            rest = rest.and_then(|rest| rest.strip_prefix(&block[..]));
+        }
+        Ok(rest.is_some_and(<[f32]>::is_empty))
+    }
+
     pub fn strings_for(&self, name: &str, rows: usize) -> Parsed<Vec<String>> {
         let values = self.strings(name)?;
         if values.len() != rows {
@@ -159,10 +192,15 @@ impl Datasets {
 
 /// Reading all at once would hold the bytes and the numbers of every epoch together.
 fn read_in_blocks(epochs: &Dataset) -> Result<Vec<f32>, Error> {
-    const ROWS: u64 = 256;
     let (count, mut values) = (epochs.shape()?.first().map_or(0, |&n| n), Vec::new());
-    for first in (0..count).step_by(ROWS as usize) {
-        values.append(&mut epochs.read_f32_rows(first, ROWS.min(count - first))?);
+    for block in blocks(epochs, count) {
+        values.append(&mut block?);
     }
     Ok(values)
+}
+
+fn blocks(dataset: &Dataset, rows: u64) -> impl Iterator<Item = Result<Vec<f32>, Error>> {
+    const ROWS: u64 = 256;
+    let firsts = (0..rows).step_by(ROWS as usize);
+    firsts.map(move |first| dataset.read_f32_rows(first, ROWS.min(rows - first)))
 }

@@ -83,6 +83,29 @@ fn pool(file: &Datasets, version: i64) -> Parsed<Pool> {
     Ok(pool)
 }
 
+/// Whether a file that was just written gives back the pool's epochs, labels and stimuli. Making a
+/// second copy of the epochs would take longer than comparing them.
+pub(super) fn gives_back(path: &Path, pool: &Pool) -> Parsed<bool> {
+    let (file, epochs) = (Datasets::stream(path)?, pool.epochs());
+    let [count, channels, samples] = [
+        epochs.len(),
+        epochs.channels().len(),
+        epochs.times_s().len(),
+    ];
+    let reference = epochs.reference_uv();
+    Ok(
+        file.holds("epochs", &[count, channels, samples], epochs.values_uv())?
+            && reference.map_or(Ok(true), |values| {
+                file.holds("reference", &[count, samples], values)
+            })?
+            && file.number("sampling_rate")? == epochs.rate_hz()
+            && file.strings("channels")? == epochs.channels()
+            && file.numbers("times")? == epochs.times_s()
+            && labels(&file)? == pool.labels()
+            && stimuli(&file, "")? == pool.stimuli(),
+    )
+}
+
 pub(super) fn provenance(file: &Datasets) -> Option<Provenance> {
     serde_json::from_str(file.text("provenance").ok()?).ok()
 }

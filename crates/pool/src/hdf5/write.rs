@@ -1,9 +1,10 @@
 use std::io::{BufWriter, IntoInnerError};
 use std::path::Path;
+use std::thread;
 
 use hdf5_pure::{AttrValue, DatasetBuilder, FileBuilder};
 
-use super::read::read;
+use super::read::gives_back;
 use super::{EPOCHS_CHECKSUM, checksum};
 use crate::{Error, FORMAT_VERSION, Label, Pool, Result, Stimulus};
 
@@ -37,14 +38,18 @@ fn write_checked(pool: &Pool, path: &Path) -> std::result::Result<(), Failure> {
     encode(pool)?.finish_to(&mut out)?;
     out.into_inner().map_err(IntoInnerError::into_error)?;
     // The HDF5 library is young: nothing takes the final name before it has read back the same.
-    let back = read(file.path())?;
-    if back.epochs() != pool.epochs()
-        || back.labels() != pool.labels()
-        || back.stimuli() != pool.stimuli()
-    {
+    let sync = || file.as_file().sync_all();
+    let (is_same, synced) = thread::scope(|scope| {
+        // Syncing only waits for the disk, so it goes on meanwhile if there is a thread to be had.
+        let syncing = thread::Builder::new().spawn_scoped(scope, sync);
+        let is_same = gives_back(file.path(), pool);
+        let synced = syncing.ok().and_then(|syncing| syncing.join().ok());
+        (is_same, synced.unwrap_or_else(sync))
+    });
+    synced?;
+    if !is_same? {
         return Err("it did not read back as written".into());
     }
-    file.as_file().sync_all()?;
     file.persist(path)?;
     Ok(())
 }
