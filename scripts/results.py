@@ -141,13 +141,14 @@ class Bench:
             )
         return np.array(found)
 
-    def choices(self, origin: str | None, repeats: int) -> list[Array]:
+    def choices(self, origin: str | None, repeats: int, skipped: int = 0) -> list[Array]:
         """For each subject of `matrix`, each choice's winning probability and whether it is right."""
         found = []
         for new, path in enumerate(self.pools("matrix")):
             pool = read_pool(path)
-            [[stage, _]] = trace(self.binary, path, self.sources("matrix", new, origin), 0, repeats=repeats)
-            found.append(winners(pool, first_showings(pool, repeats), np.array(stage.probabilities)))
+            sources, kept = self.sources("matrix", new, origin), showings(pool, repeats, skipped)
+            [[stage, _]] = trace(self.binary, path, sources, 0, repeats=repeats, skipped=skipped)
+            found.append(winners(pool, kept, np.array(stage.probabilities)))
         return found
 
     def toeplitz_choices(self) -> list[float]:
@@ -160,7 +161,7 @@ class Bench:
                 scores[letter == left_out] = toeplitz_scores(pool, np.flatnonzero(letter != left_out))[
                     letter == left_out
                 ]
-            cuts = [first_showings(pool, repeats) for repeats in REPEATS]
+            cuts = [showings(pool, repeats) for repeats in REPEATS]
             right.append([100 * winners(pool, kept, scores[kept])[:, 1].mean() for kept in cuts])
         return list(np.mean(right, 0))
 
@@ -178,9 +179,9 @@ class Bench:
         return {name: [mean(name, "0"), mean(name, "50")] for name in ("bl1", "bl2", "war", "astl")}
 
 
-def first_showings(pool: Pool, repeats: int) -> Places:
+def showings(pool: Pool, repeats: int, skipped: int = 0) -> Places:
     item = Layout.of(pool).item
-    return np.sort(np.concatenate([np.flatnonzero(item == i)[:repeats] for i in np.unique(item)]))
+    return np.sort(np.concatenate([np.flatnonzero(item == i)[skipped:][:repeats] for i in np.unique(item)]))
 
 
 def winners(pool: Pool, epochs: Places, values: Array) -> Array:
@@ -245,6 +246,12 @@ def honesty_tables(bench: Bench) -> dict[str, str]:
     }
 
 
+def over_parts(bench: Bench, origin: str | None, repeats: int) -> float:
+    """The share of choices right, over all disjoint parts of so many repeats."""
+    parts = [bench.choices(origin, repeats, part * repeats) for part in range(max(REPEATS) // repeats)]
+    return float(np.mean([100 * subject[:, 1].mean() for part in parts for subject in part]))
+
+
 def choices_table(bench: Bench) -> str:
     rows: list[list[object]] = []
     for title, origin in (("No sources", None), ("With sources", "matrix")):
@@ -254,6 +261,7 @@ def choices_table(bench: Bench) -> str:
         rows.append([title, *(each.mean() for each in right)])
         rows.append([f"{title}: range over subjects", *map(span, right)])
         rows.append([f"{title}: of the choices given 0.9 or more", *(100 * each.mean() for each in sure)])
+        rows.append([f"{title}: mean over all parts", *(over_parts(bench, origin, each) for each in REPEATS)])
     rows.append(["ToeplitzLDA, trained on the other letters", *bench.toeplitz_choices()])
     return table(["Choices right", *(f"{repeats} repeats" for repeats in REPEATS)], rows)
 

@@ -29,11 +29,12 @@ def trace(
     *,
     then_all: bool = False,
     repeats: int | None = None,
+    skipped: int = 0,
     algorithm: str = "astl-plus",
 ) -> list[list[Stage]]:
     """For each fold, the stages: no answers, `labels` answers, and perhaps all. `binary` is oddball's."""
     job = {"algorithm": algorithm, "new": new, "sources": sources, "labels": labels, "held_out": held_out}
-    text = json.dumps(job | {"then_all": then_all, "repeats": repeats}, default=str)
+    text = json.dumps(job | {"then_all": then_all, "repeats": repeats, "skipped": skipped}, default=str)
     program = binary.parent / "examples" / f"trace{binary.suffix}"
     lines = map(json.loads, subprocess.check_output([program], input=text, text=True).splitlines())
     stages = [Stage(**line | {key: np.array(line[key]) for key in ("answered", "scores")}) for line in lines]

@@ -20,8 +20,9 @@ struct Job {
     algorithm: Algorithm,
     new: PathBuf,
     sources: Vec<PathBuf>,
-    /// Uses the items, with the pool cut to so many showings of each.
+    /// Uses the items, with the pool cut to so many showings of each, after those that are skipped.
     repeats: Option<usize>,
+    skipped: usize,
     /// How many queries are answered, and whether all other answers follow.
     labels: usize,
     then_all: bool,
@@ -49,7 +50,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .map(|path| Pool::read(path))
         .collect::<Result<_, _>>()?;
     if let (Some(repeats), Some(items)) = (job.repeats, Items::of(&pools[0])) {
-        pools[0] = pools[0].select(&items.first_showings(repeats))?;
+        let (mut kept, skipped) = (
+            items.first_showings(job.skipped + repeats),
+            items.first_showings(job.skipped),
+        );
+        kept.retain(|epoch| skipped.binary_search(epoch).is_err());
+        pools[0] = pools[0].select(&kept)?;
     }
     let signals = pools.iter().map(|pool| match job.repeats {
         Some(_) => Signals::of(pool),
