@@ -72,7 +72,7 @@ fn the_tutorial_does_its_three_jobs() {
         .map(|row| [row[0].clone(), row[1].clone()]);
     let right = winners.filter(|winner| attended.contains(winner)).count();
     assert!(
-        items.len() == 72 && right >= 10,
-        "{right} of 12 choices are right"
+        items.len() == 144 && right >= 20,
+        "{right} of 24 choices are right"
     );
 }
