@@ -22,11 +22,12 @@ from pathlib import Path
 
 SCRIPTS = Path(__file__).resolve().parent
 CPUS = sorted(os.sched_getaffinity(0))
-# A command is repeated until it has run this often or this long.
-MOST_REPEATS, ENOUGH_S = 5, 8.0
+# Commands are repeated until they have run this often or this long.
+MOST_REPEATS, ENOUGH_S = 5, 60.0
 BATCH = 5
 
 Argument = str | int | Path
+Command = list[Argument]
 # A header, and then the rows.
 Table = Iterator[list[str]]
 
@@ -84,21 +85,25 @@ class Bench:
         busy = usage.ru_utime + usage.ru_stime
         return Cost(busy if self.by_processor_time else elapsed, usage.ru_maxrss * 1024 / 1e6)
 
-    def repeated(self, *command: Argument, cores: int | None = None, enough_s: float = ENOUGH_S) -> Cost:
-        """The median of several runs, before each of which the folder `out` is removed."""
-        costs: list[Cost] = []
-        while len(costs) < MOST_REPEATS and sum(cost.seconds for cost in costs) < enough_s:
-            shutil.rmtree(self.out, ignore_errors=True)
-            costs.append(self.once(*command, cores=cores))
-        return median(costs)
+    def in_turns(
+        self, commands: list[Command], cores: int | None = None, enough_s: float = ENOUGH_S
+    ) -> list[Cost]:
+        """Each command's median. They take turns, so that a slow spell of the machine meets them alike.
 
-    def ours(self, *arguments: Argument, cores: int | None = None, enough_s: float = ENOUGH_S) -> Cost:
-        return self.repeated(self.binary, *arguments, "--out", self.out, cores=cores, enough_s=enough_s)
+        The folder `out` is removed before each run.
+        """
+        costs: list[list[Cost]] = [[] for _ in commands]
+        while len(costs[0]) < MOST_REPEATS and sum(cost.seconds for own in costs for cost in own) < enough_s:
+            for command, own in zip(commands, costs, strict=True):
+                shutil.rmtree(self.out, ignore_errors=True)
+                own.append(self.once(*command, cores=cores))
+        return [median(own) for own in costs]
 
-    def peer(self, module: str, *arguments: Argument, cores: int) -> Cost:
-        """A reference script, with one worker process on each core."""
-        command = sys.executable, "-m", f"reference.{module}", *arguments, "--cores", cores
-        return self.repeated(*command, cores=cores)
+    def oddball(self, *arguments: Argument) -> Command:
+        return [self.binary, *arguments, "--out", self.out]
+
+    def ours(self, *arguments: Argument, enough_s: float) -> Cost:
+        return self.in_turns([self.oddball(*arguments)], enough_s=enough_s)[0]
 
     @property
     def out(self) -> Path:
@@ -140,7 +145,7 @@ class Calibration:
 
     def start(self, binary: Path, cores: int | None = None) -> Cost:
         sources = sorted((self.folder / "sources").glob("*.h5"))
-        command: list[Argument] = [
+        command: Command = [
             binary,
             "calibrate",
             "start",
@@ -151,7 +156,7 @@ class Calibration:
         command += ["--ignore-labels", "--batch", BATCH]
         if sources:
             command += ["--sources", *sources]
-        return self.bench.repeated(*command, cores=cores)
+        return self.bench.in_turns([command], cores, enough_s=8)[0]
 
     def run(self, command: str, *arguments: Argument, cores: int | None = None) -> Cost:
         bench = self.bench
@@ -180,35 +185,43 @@ def peers(bench: Bench) -> Table:
     study = bench.paper_study
     yield ["Work", "Peer", "Cores", "oddball (s)", "Peer (s)", "Ratio"]
 
-    def row(work: str, peer: str, cores: int, ours: Cost, theirs: Cost) -> list[str]:
+    def row(work: str, peer: str, cores: int, arguments: Command, script: Command) -> list[str]:
+        """The script has one worker process on each core."""
+        commands: list[Command] = [
+            bench.oddball(*arguments),
+            [sys.executable, "-m", *script, "--cores", cores],
+        ]
+        ours, theirs = bench.in_turns(commands, cores)
         return [work, peer, str(cores), seconds(ours), seconds(theirs), times(theirs, ours)]
 
     # These two fill the cache of bytecode.
     bench.once(sys.executable, "-m", "reference.paper", study, "--runs", 0, "--cores", bench.cores)
     bench.once(sys.executable, "-m", "reference.baselines", "--help")
+    paper: Command = ["reference.paper", study]
     for cores in bench.core_counts:
-        ours = bench.ours("preprocess", study, cores=cores)
-        theirs = bench.peer("paper", study, "--runs", 0, cores=cores)
-        yield row("`preprocess`", "MNE and SciPy", cores, ours, theirs)
+        yield row("`preprocess`", "MNE and SciPy", cores, ["preprocess", study], [*paper, "--runs", 0])
     for cores in bench.core_counts:
-        ours = bench.ours("run", study, "--algorithms", "war,astl", cores=cores)
-        theirs = bench.peer("paper", study, cores=cores)
-        yield row("`run --algorithms war,astl`", "MNE and NumPy", cores, ours, theirs)
+        run: Command = ["run", study, "--algorithms", "war,astl"]
+        yield row("`run --algorithms war,astl`", "MNE and NumPy", cores, run, paper)
     pools = bench.pools(study)
     for algorithm in ("bl1", "bl2"):
-        ours = bench.ours("evaluate", *pools, "--algorithms", algorithm, "--runs", 5)
-        theirs = bench.peer("baselines", *pools, "--algorithm", algorithm, "--runs", 5, cores=bench.cores)
-        yield row(f"`evaluate --algorithms {algorithm} --runs 5`", "scikit-learn", bench.cores, ours, theirs)
+        evaluate: Command = ["evaluate", *pools, "--algorithms", algorithm, "--runs", 5]
+        script: Command = ["reference.baselines", *pools, "--algorithm", algorithm, "--runs", 5]
+        yield row(
+            f"`evaluate --algorithms {algorithm} --runs 5`", "scikit-learn", bench.cores, evaluate, script
+        )
 
 
 def default_run(bench: Bench) -> Table:
+    options: dict[str, Command] = {
+        "`war,astl`": ["--algorithms", "war,astl"],
+        "The paper's four: `bl1,bl2,war,astl`": ["--algorithms", "bl1,bl2,war,astl"],
+        "The default: those and `astl-plus`": [],
+    }
+    costs = bench.in_turns([bench.oddball("run", bench.paper_study, *own) for own in options.values()])
     yield ["Algorithms of `run`", "Time (s)", "Against `war,astl`"]
-    alone = bench.ours("run", bench.paper_study, "--algorithms", "war,astl")
-    yield ["`war,astl`", seconds(alone), times(alone, alone)]
-    cost = bench.ours("run", bench.paper_study, "--algorithms", "bl1,bl2,war,astl")
-    yield ["The paper's four: `bl1,bl2,war,astl`", seconds(cost), times(cost, alone)]
-    cost = bench.ours("run", bench.paper_study)
-    yield ["The default: those and `astl-plus`", seconds(cost), times(cost, alone)]
+    for name, cost in zip(options, costs, strict=True):
+        yield [name, seconds(cost), times(cost, costs[0])]
 
 
 def calibration(bench: Bench) -> Table:
