@@ -33,6 +33,8 @@ pub use types::block::Block;
 pub use types::channel::{Channel, Kind};
 pub use types::error::{Error, Result};
 pub use types::event::Event;
+#[doc(hidden)]
+pub use types::file_hash::FileHash;
 pub use types::format::Format;
 pub use types::headset::{CsvLayout, Headset};
 pub use types::mark::BadSpan;

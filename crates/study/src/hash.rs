@@ -1,14 +1,13 @@
 //! Content hashes, by which results are tied to their inputs.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, OnceLock};
 
+use oddball_ingest::FileHash;
 use oddball_pool::Pool;
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 static PROGRAM_FILE: OnceLock<PathBuf> = OnceLock::new();
 
@@ -30,25 +29,7 @@ static PROGRAM: LazyLock<String> = LazyLock::new(|| {
 });
 
 pub fn of_file(path: &Path) -> Result<String> {
-    let hash = File::open(path).and_then(|file| {
-        // Large enough to spare system calls, and small enough to stay in the cache.
-        let (mut reader, mut hasher) = (
-            BufReader::with_capacity(1 << 18, file),
-            blake3::Hasher::new(),
-        );
-        loop {
-            let block = reader.fill_buf()?;
-            let length = block.len();
-            if length == 0 {
-                return Ok(hasher.finalize());
-            }
-            hasher.update(block);
-            reader.consume(length);
-        }
-    });
-    let hash = hash
-        .map_err(|cause| Error::file(path, format!("cannot read it: {cause}. Check the path.")))?;
-    Ok(hash.to_string())
+    Ok(FileHash::begin(path)?.finish()?)
 }
 
 /// A key that changes with any of these inputs, and with the program.

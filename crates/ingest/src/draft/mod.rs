@@ -85,6 +85,7 @@ impl Draft {
                 stream: None,
                 vendor: None,
                 source: Arc::new(source),
+                hash: None,
             },
             timeline: Timeline::uniform(0.0, 0),
             origin: None,

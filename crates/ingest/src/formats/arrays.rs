@@ -9,7 +9,7 @@ use crate::types::block::{BLOCK_SAMPLES, Missing, Source};
 use crate::types::error::excerpt;
 use crate::types::names::squashed;
 use crate::vendors::{biosemi, classify};
-use crate::{Block, Channel, Error, Event, Format, Kind, OpenOptions, Result};
+use crate::{Block, Channel, Error, Event, FileHash, Format, Kind, OpenOptions, Result};
 
 /// What [`Recording::from_arrays`](crate::Recording::from_arrays) makes a recording of.
 ///
@@ -86,6 +86,7 @@ impl Source for Data {
         picks: &[(usize, f64)],
         channels: &[Channel],
         missing: Missing,
+        _: Option<&FileHash>,
         each: &mut dyn FnMut(&Block),
     ) -> Result<()> {
         let samples = self.samples.first().map_or(0, Vec::len);

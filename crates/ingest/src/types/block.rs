@@ -2,8 +2,9 @@
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
+use std::path::Path;
 
-use crate::{Channel, Result};
+use crate::{Channel, FileHash, Result};
 
 /// Samples in a block: few enough for a headset's channels to stay in the processor's cache.
 pub(crate) const BLOCK_SAMPLES: usize = 2048;
@@ -18,8 +19,14 @@ pub(crate) trait Source: Debug + Send + Sync + RefUnwindSafe {
         picks: &[(usize, f64)],
         channels: &[Channel],
         missing: Missing,
+        hash: Option<&FileHash>,
         each: &mut dyn FnMut(&Block),
     ) -> Result<()>;
+
+    /// The file whose `hash` `decode` takes on the way, if it can.
+    fn scanned_file(&self) -> Option<&Path> {
+        None
+    }
 }
 
 /// Consecutive samples of the picked channels.

@@ -6,6 +6,7 @@ pub(crate) mod datetime;
 pub(crate) mod error;
 pub(crate) mod event;
 pub(crate) mod file;
+pub(crate) mod file_hash;
 pub(crate) mod foreign;
 pub(crate) mod format;
 pub(crate) mod headset;

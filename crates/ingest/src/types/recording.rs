@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::block::Source;
 use super::format::Vendor;
-use crate::{BadSpan, Channel, Event, Format};
+use crate::{BadSpan, Channel, Event, FileHash, Format, Result};
 
 /// An opened recording. It holds no EEG: [`Recording::stream`] reads that from the file.
 #[derive(Debug, Clone)]
@@ -50,9 +50,28 @@ pub struct Recording {
     pub stream: Option<String>,
     pub(crate) vendor: Option<Vendor>,
     pub(crate) source: Arc<dyn Source>,
+    /// The hash of the source's file, which streaming then takes on the way.
+    pub(crate) hash: Option<FileHash>,
 }
 
 impl Recording {
+    /// The hash of each of the [`files`](Self::files). A file that streaming can hash is left for
+    /// that. The others are hashed now, so that a later change cannot pass for what was read.
+    #[doc(hidden)]
+    pub fn hash_files(&mut self) -> Result<Vec<FileHash>> {
+        let mut hashes = Vec::new();
+        for path in &self.files {
+            let hash = FileHash::begin(path)?;
+            if self.source.scanned_file() == Some(path) {
+                self.hash = Some(hash.clone());
+            } else {
+                hash.finish()?;
+            }
+            hashes.push(hash);
+        }
+        Ok(hashes)
+    }
+
     /// The names of the columns that [`Event::column`] finds for any of the events.
     pub fn event_columns(&self) -> Vec<&str> {
         let mut seen = HashSet::new();

@@ -180,6 +180,6 @@ impl Recording {
             channel => (c, channel.scale_uv.unwrap_or(1.0)),
         };
         let scaled: Vec<(usize, f64)> = picks.iter().map(scale).collect();
-        self.source.decode(&scaled, &self.channels, missing, each)
+        (self.source).decode(&scaled, &self.channels, missing, self.hash.as_ref(), each)
     }
 }

@@ -200,16 +200,10 @@ impl Held {
         if let ([], [first, ..]) = (&self.values[..], samples) {
             self.offset = *first;
         }
-        let (offset, start) = (self.offset, self.values.len());
-        self.values.resize(start + samples.len(), 0.0);
-        let room = &mut self.values[start..];
+        let (offset, values) = (self.offset, &mut self.values);
         vectorised(
             #[inline(always)]
-            || {
-                for (value, sample) in room.iter_mut().zip(samples) {
-                    *value = (sample - offset) as f32;
-                }
-            },
+            || values.extend(samples.iter().map(move |sample| (sample - offset) as f32)),
         );
     }
 

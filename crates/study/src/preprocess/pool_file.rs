@@ -44,9 +44,9 @@ impl<'a> PoolFile<'a> {
         }
     }
 
-    /// Whether the last pool that was written here came from this work.
-    pub fn is_stamped_with(&self, work: &str) -> bool {
-        self.stamp.as_ref().is_some_and(|stamp| stamp.work == work)
+    /// The work that the last pool written here came from.
+    pub fn work(&self) -> Option<&str> {
+        self.stamp.as_ref().map(|stamp| stamp.work.as_str())
     }
 
     /// Whether the file is there, byte for byte as it was written.

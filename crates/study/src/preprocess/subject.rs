@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use oddball_ingest::Recording;
+use oddball_ingest::{FileHash, Recording};
 use oddball_learn::{Items, refuse_repeated_recordings};
 use oddball_pool::{Input, Pool, Provenance, Warning};
 use oddball_preprocess::{Run, make_pool};
@@ -33,7 +33,7 @@ impl Subject {
     pub(crate) fn pool_of(&self, recordings: Vec<Recording>) -> Result<Pool> {
         let opened = describe(self, recordings)?;
         let _memory = reserve_memory(self, &opened)?;
-        make(self, opened)
+        make(self, &opened)
     }
 }
 
@@ -45,12 +45,12 @@ fn reserve_memory(subject: &Subject, opened: &Opened) -> Result<Reservation> {
     )
 }
 
-fn make(subject: &Subject, opened: Opened) -> Result<Pool> {
+fn make(subject: &Subject, opened: &Opened) -> Result<Pool> {
     let mut pool = make_pool(&subject.id, &opened.runs, &subject.plan)?;
-    pool.provenance.inputs = opened.inputs;
+    pool.provenance.inputs = opened.inputs()?;
     pool.provenance
         .settings
-        .insert("reading".into(), opened.reading);
+        .insert("reading".into(), opened.reading.clone());
     refuse_repeated_recordings(&pool)?;
     if let Some(items) = Items::of(&pool) {
         items.check(&pool)?;
@@ -76,15 +76,20 @@ pub(super) fn provide(
         error
     };
     let opened = open(subject).map_err(retire)?;
-    let Opened {
-        inputs,
-        reading,
-        stimulus_dirs,
-        ..
-    } = &opened;
-    let work = hash::of_work(&(&subject.id, &subject.plan, reading, inputs, stimulus_dirs))?;
+    let work = || {
+        let Opened {
+            reading,
+            stimulus_dirs,
+            ..
+        } = &opened;
+        let inputs = opened.inputs().map_err(retire)?;
+        hash::of_work(&(&subject.id, &subject.plan, reading, inputs, stimulus_dirs))
+    };
     let memory = reserve_memory(subject, &opened);
-    if !force && file.is_stamped_with(&work) {
+    if !force
+        && let Some(stamped) = file.work()
+        && stamped == work()?
+    {
         let is_unedited = file.is_unedited();
         if is_unedited || was_made_from(&file.path, subject, &opened)? {
             let _memory = memory?;
@@ -103,8 +108,8 @@ pub(super) fn provide(
         }
     }
     let _memory = memory.map_err(retire)?;
-    let pool = make(subject, opened).map_err(retire)?;
-    file.write(&pool, work, monitor).map_err(retire)?;
+    let pool = make(subject, &opened).map_err(retire)?;
+    file.write(&pool, work()?, monitor).map_err(retire)?;
     Ok(Outcome {
         pool,
         was_current: false,
@@ -115,33 +120,44 @@ pub(super) fn provide(
 fn was_made_from(path: &Path, subject: &Subject, opened: &Opened) -> Result<bool> {
     let mut settings = serde_json::to_value(&subject.plan)?;
     settings["reading"] = opened.reading.clone();
+    let inputs = opened.inputs()?;
     Ok(Provenance::read(path).is_some_and(|found| {
-        found.inputs == opened.inputs && settings.as_object() == Some(&found.settings)
+        found.inputs == inputs && settings.as_object() == Some(&found.settings)
     }))
 }
 
 struct Opened {
     runs: Vec<Run>,
-    inputs: Vec<Input>,
+    /// The name and the hash of every file that was read.
+    files: Vec<(String, FileHash)>,
     /// The study's settings that reach the readers.
     reading: Value,
     stimulus_dirs: Vec<PathBuf>,
+}
+
+impl Opened {
+    /// Once the pool is made, this reads little, as the samples were hashed on the way.
+    fn inputs(&self) -> Result<Vec<Input>> {
+        let input = |(name, hash): &(String, FileHash)| Ok(Input::new(name, hash.finish()?));
+        self.files.iter().map(input).collect()
+    }
 }
 
 fn open(subject: &Subject) -> Result<Opened> {
     describe(subject, subject.recordings.open(&subject.options)?)
 }
 
-fn describe(subject: &Subject, recordings: Vec<Recording>) -> Result<Opened> {
+fn describe(subject: &Subject, mut recordings: Vec<Recording>) -> Result<Opened> {
+    let mut hashes = Vec::new();
+    for recording in &mut recordings {
+        hashes.extend(recording.hash_files()?);
+    }
     let all: Vec<&Path> = recordings
         .iter()
         .flat_map(|r| r.files.iter().map(PathBuf::as_path))
         .collect();
     let name_of = |path: &Path| subject.recordings.name_of(path, &all);
-    let inputs = all
-        .iter()
-        .map(|path| Ok(Input::new(name_of(path), hash::of_file(path)?)))
-        .collect::<Result<_>>()?;
+    let files = all.iter().map(|path| name_of(path)).zip(hashes).collect();
     let names: Vec<String> = recordings
         .iter()
         .map(|recording| name_of(&recording.path))
@@ -169,7 +185,7 @@ fn describe(subject: &Subject, recordings: Vec<Recording>) -> Result<Opened> {
         .collect();
     Ok(Opened {
         runs,
-        inputs,
+        files,
         reading,
         stimulus_dirs,
     })

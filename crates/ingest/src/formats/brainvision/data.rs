@@ -7,7 +7,8 @@ use super::{COMMON, EXPORT_BINARY};
 use crate::types::block::{BLOCK_SAMPLES, Missing, Source};
 use crate::types::error::excerpt;
 use crate::types::file::{Input, extension_of};
-use crate::{Block, Channel, Error, Result};
+use crate::types::file_hash::Scan;
+use crate::{Block, Channel, Error, FileHash, Result};
 
 const BINARY: &str = "Binary Infos";
 
@@ -180,14 +181,19 @@ impl Data {
 }
 
 impl Source for Data {
+    fn scanned_file(&self) -> Option<&Path> {
+        Some(&self.path)
+    }
+
     fn decode(
         &self,
         picks: &[(usize, f64)],
         channels: &[Channel],
         missing: Missing,
+        hash: Option<&FileHash>,
         each: &mut dyn FnMut(&Block),
     ) -> Result<()> {
-        let input = Input::open(&self.path)?;
+        let mut input = Scan::open(&self.path, hash)?;
         let width = self.encoding.bytes();
         let stride = if self.vectorized {
             width

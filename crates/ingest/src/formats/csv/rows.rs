@@ -8,7 +8,7 @@ use crate::text::{Cells, Decimals, Fault, Lines};
 use crate::types::block::{BLOCK_SAMPLES, Missing, Source};
 use crate::types::error::excerpt;
 use crate::types::limits::MAX_EVENTS;
-use crate::{Block, Channel, Error, Result};
+use crate::{Block, Channel, Error, FileHash, Result};
 
 /// All that is needed to read the rows again.
 #[derive(Debug, Clone, Default)]
@@ -192,6 +192,7 @@ impl Source for Data {
         picks: &[(usize, f64)],
         _: &[Channel],
         missing: Missing,
+        _: Option<&FileHash>,
         each: &mut dyn FnMut(&Block),
     ) -> Result<()> {
         let mut left = self.samples.unwrap_or(0);

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use super::decode::Encoding;
 use super::header::{Header, Slot};
 use crate::types::block::{BLOCK_SAMPLES, Missing, Source};
-use crate::types::file::Input;
-use crate::{Block, Channel, Result};
+use crate::types::file_hash::Scan;
+use crate::{Block, Channel, FileHash, Result};
 
 /// Unwanted bytes that cost less to read than another system call does.
 const BRIDGED_BYTES: u64 = 4096;
@@ -68,6 +68,16 @@ impl Layout {
 
     /// Visits signals of one rate in time order, in pieces of a record or of `longest` samples.
     pub fn visit(&self, slots: &[Slot], longest: usize, each: &mut dyn FnMut(Piece)) -> Result<()> {
+        self.scan(slots, longest, None, each)
+    }
+
+    fn scan(
+        &self,
+        slots: &[Slot],
+        longest: usize,
+        hash: Option<&FileHash>,
+        each: &mut dyn FnMut(Piece),
+    ) -> Result<()> {
         let Some(per_record) = slots
             .first()
             .map(|slot| slot.samples)
@@ -75,7 +85,7 @@ impl Layout {
         else {
             return Ok(());
         };
-        let input = Input::open(&self.path)?;
+        let mut input = Scan::open(&self.path, hash)?;
         let mut buffer = Vec::new();
         let step = per_record.min(longest);
         let spans = self.spans(slots, step);
@@ -168,11 +178,16 @@ impl Layout {
 }
 
 impl Source for Data {
+    fn scanned_file(&self) -> Option<&Path> {
+        Some(&self.layout.path)
+    }
+
     fn decode(
         &self,
         picks: &[(usize, f64)],
         _: &[Channel],
         _: Missing,
+        hash: Option<&FileHash>,
         each: &mut dyn FnMut(&Block),
     ) -> Result<()> {
         let slots: Vec<Slot> = picks
@@ -184,24 +199,25 @@ impl Source for Data {
         let capacity = (self.layout.records * per_record as u64).min(BLOCK_SAMPLES as u64) as usize;
         let mut block = Block::new(picks.len(), capacity);
         let mut filled = 0;
-        self.layout.visit(&slots, BLOCK_SAMPLES, &mut |piece| {
-            let (channel, scale) = picks[piece.index];
-            let Stored {
-                encoding,
-                gain,
-                offset,
-                ..
-            } = self.signals[channel];
-            let samples = piece.bytes.len() / self.layout.sample_bytes;
-            let room = &mut block.room(piece.index)[filled..filled + samples];
-            encoding.decode(piece.bytes, gain * scale, offset * scale, room);
-            if piece.completes {
-                filled += samples;
-                if filled + step > capacity {
-                    each(block.advance(std::mem::take(&mut filled)));
+        self.layout
+            .scan(&slots, BLOCK_SAMPLES, hash, &mut |piece| {
+                let (channel, scale) = picks[piece.index];
+                let Stored {
+                    encoding,
+                    gain,
+                    offset,
+                    ..
+                } = self.signals[channel];
+                let samples = piece.bytes.len() / self.layout.sample_bytes;
+                let room = &mut block.room(piece.index)[filled..filled + samples];
+                encoding.decode(piece.bytes, gain * scale, offset * scale, room);
+                if piece.completes {
+                    filled += samples;
+                    if filled + step > capacity {
+                        each(block.advance(std::mem::take(&mut filled)));
+                    }
                 }
-            }
-        })?;
+            })?;
         if filled > 0 {
             each(block.advance(filled));
         }

@@ -10,7 +10,7 @@ use crate::text;
 use crate::types::block::{BLOCK_SAMPLES, Missing, Source};
 use crate::types::error::excerpt;
 use crate::types::file::{Input, extension_of, folder_of, name_of};
-use crate::{Block, Channel, Error, Result};
+use crate::{Block, Channel, Error, FileHash, Result};
 
 #[derive(Debug)]
 pub(super) struct Data {
@@ -123,6 +123,7 @@ impl Source for Data {
         picks: &[(usize, f64)],
         channels: &[Channel],
         missing: Missing,
+        _: Option<&FileHash>,
         each: &mut dyn FnMut(&Block),
     ) -> Result<()> {
         let (path, encoding) = (&self.path, self.encoding);

@@ -18,7 +18,7 @@ use super::frames::{Decoder, Encoding, Frames};
 use super::{Reader, trigger_channels};
 use crate::draft::{Draft, check_channel_count};
 use crate::types::block::{Missing, Source};
-use crate::{Block, Channel, Format, OpenOptions, Result};
+use crate::{Block, Channel, FileHash, Format, OpenOptions, Result};
 use chunks::{Chunk, Chunks};
 use dejitter::Dejitter;
 use markers::Markers;
@@ -118,6 +118,7 @@ impl Source for Data {
         picks: &[(usize, f64)],
         channels: &[Channel],
         missing: Missing,
+        _: Option<&FileHash>,
         each: &mut dyn FnMut(&Block),
     ) -> Result<()> {
         let picks: Vec<(usize, f64)> = picks
