@@ -150,16 +150,19 @@ pub(crate) fn exp_by(multiply_add: impl Fn(f64, f64, f64) -> f64, x: f64) -> f64
     };
     // Far below any digit that counts, and above the subnormal numbers, which are slow.
     let x = if x < -600.0 { -600.0 } else { x };
-    let rounded = x * std::f64::consts::LOG2_E + ROUNDER;
+    let rounded = multiply_add(x, std::f64::consts::LOG2_E, ROUNDER);
     let k = rounded - ROUNDER;
-    let r = x - k * LN_2[0] - k * LN_2[1];
-    // The even and the odd terms apart, so that neither sum waits for the other.
-    let (mut even, mut odd) = (TAYLOR[12], TAYLOR[13]);
-    for pair in (0..6).rev() {
-        even = multiply_add(even, r * r, TAYLOR[2 * pair]);
-        odd = multiply_add(odd, r * r, TAYLOR[2 * pair + 1]);
-    }
-    (even + r * odd) * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
+    let r = multiply_add(k, -LN_2[1], multiply_add(k, -LN_2[0], x));
+    // Estrin's scheme, in which few terms wait for each other.
+    let (r2, pair) = (r * r, |at: usize| {
+        multiply_add(TAYLOR[at + 1], r, TAYLOR[at])
+    });
+    let (r4, four) = (r2 * r2, |at: usize| {
+        multiply_add(pair(at + 2), r2, pair(at))
+    });
+    let high = multiply_add(pair(12), r4, four(8));
+    let sum = multiply_add(high, r4 * r4, multiply_add(four(4), r4, four(0)));
+    sum * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
 }
 
 /// `ln(x)` for a normal `x > 0`, in operations that vectorise. It writes `x` as `2^k m`, with `m`

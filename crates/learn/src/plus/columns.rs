@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::vector::vectorised;
 
 /// So many partial sums are kept, so that every processor adds in the same order.
-const PARTIAL_SUMS: usize = 32;
+const PARTIAL_SUMS: usize = 8;
 
 /// A thread keeps the memory of so many dropped columns.
 const MOST_SPARES: usize = 24;
@@ -92,21 +92,33 @@ pub(super) fn totals<const N: usize, const M: usize>(
         #[inline(always)]
         || {
             let (rows, mut sums) = (columns[0].len(), [[0.0; PARTIAL_SUMS]; M]);
-            for first in (0..rows).step_by(PARTIAL_SUMS) {
-                let count = PARTIAL_SUMS.min(rows - first);
-                let block = part(columns, first, count);
-                for at in 0..count {
-                    for (sums, term) in sums.iter_mut().zip(formula(row(block, at))) {
+            let (columns, whole) = (part(columns, rows), rows / PARTIAL_SUMS);
+            let mut blocks = [&[][..]; N];
+            for (blocks, column) in blocks.iter_mut().zip(columns) {
+                *blocks = &column.as_chunks::<PARTIAL_SUMS>().0[..whole];
+            }
+            for block in 0..whole {
+                for at in 0..PARTIAL_SUMS {
+                    let mut values = [0.0; N];
+                    for (value, blocks) in values.iter_mut().zip(blocks) {
+                        *value = blocks[block][at];
+                    }
+                    for (sums, term) in sums.iter_mut().zip(formula(values)) {
                         sums[at] += term;
                     }
                 }
             }
             let mut totals = [0.0; M];
+            for at in whole * PARTIAL_SUMS..rows {
+                for (total, term) in totals.iter_mut().zip(formula(row(columns, at))) {
+                    *total += term;
+                }
+            }
             for (total, sums) in totals.iter_mut().zip(&mut sums) {
-                for half in [16, 8, 4, 2, 1] {
+                for half in [4, 2, 1] {
                     (0..half).for_each(|at| sums[at] += sums[at + half]);
                 }
-                *total = sums[0];
+                *total += sums[0];
             }
             totals
         },
@@ -132,7 +144,7 @@ fn fill<const N: usize>(
     columns: [&[f64]; N],
     formula: impl Fn([f64; N]) -> f64,
 ) {
-    let columns = part(columns, 0, values.len());
+    let columns = part(columns, values.len());
     for (at, value) in values.iter_mut().enumerate() {
         *value = formula(row(columns, at));
     }
@@ -140,9 +152,9 @@ fn fill<const N: usize>(
 
 /// Columns of one known length need no bounds checks.
 #[inline(always)]
-fn part<const N: usize>(mut columns: [&[f64]; N], first: usize, count: usize) -> [&[f64]; N] {
+fn part<const N: usize>(mut columns: [&[f64]; N], count: usize) -> [&[f64]; N] {
     for column in &mut columns {
-        *column = &column[first..][..count];
+        *column = &column[..count];
     }
     columns
 }

@@ -52,15 +52,18 @@ impl Transfer {
             .map(|&source| (source.subject, Some(source)))
             .chain(unlabelled.map(|&place| (place, None)))
             .collect();
-        let (subject, responses) = rayon::join(
+        // Each task starts at another source, so that threads do not all wait for the same one.
+        let first = task.new * sources.len() / cohort.signals.len();
+        let in_turn = sources[first..].par_iter().chain(&sources[..first]);
+        let (subject, mut responses): (_, Vec<_>) = rayon::join(
             || Subject::of(cohort, task.new, &None),
-            || -> Vec<_> {
-                sources
-                    .par_iter()
+            || {
+                in_turn
                     .map(|&(at, labels)| response(task, at, labels))
                     .collect()
             },
         );
+        responses.rotate_right(first);
         let (subject, mut used) = (subject?, Vec::new());
         let (mut has_same_headset, mut has_its_labels) = (false, false);
         for (&(place, labels), response) in sources.iter().zip(responses) {
@@ -133,7 +136,13 @@ fn response(task: &Task, place: usize, labels: Option<&Source>) -> Result<Option
             let memo = labelled.cache.get::<Memo<(), Response>>();
             Some(memo.get((), || from_labels(&source, &labelled.labels)))
         }
-        None => from_search(&source),
+        None => {
+            let memo = task
+                .cohort
+                .cache
+                .get::<Memo<(usize, Montage), Option<Response>>>();
+            memo.get((place, montage.clone()), || from_search(&source))
+        }
     };
     let Some(mut response) = measured else {
         return Ok(None);
