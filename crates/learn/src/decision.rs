@@ -14,19 +14,58 @@ pub(crate) enum Decision {
     Rbf {
         gamma: f64,
         bias: f64,
-        points: Vec<Vec<f64>>,
+        points: Points,
         coefficients: Vec<f64>,
     },
+}
+
+/// Points of one width, end to end. They are stored as a list of lists.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Vec<f64>>", into = "Vec<Vec<f64>>")]
+pub(crate) struct Points {
+    width: usize,
+    values: Vec<f64>,
+}
+
+impl Points {
+    fn new(width: usize, values: Vec<f64>) -> Self {
+        let width = if values.is_empty() { 0 } else { width };
+        Self { width, values }
+    }
+
+    fn iter(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.values.chunks(self.width.max(1))
+    }
+}
+
+impl TryFrom<Vec<Vec<f64>>> for Points {
+    type Error = &'static str;
+
+    fn try_from(points: Vec<Vec<f64>>) -> Result<Self, Self::Error> {
+        let width = points.first().map_or(0, Vec::len);
+        if points.iter().any(|point| point.len() != width) {
+            return Err("its points differ in length");
+        }
+        Ok(Self::new(width, points.concat()))
+    }
+}
+
+impl From<Points> for Vec<Vec<f64>> {
+    fn from(points: Points) -> Self {
+        points.iter().map(Vec::from).collect()
+    }
 }
 
 impl Decision {
     /// An RBF expansion over the rows of `features`, without those whose coefficient is 0.
     pub fn rbf(gamma: f64, bias: f64, features: &DMatrix<f64>, coefficients: &[f64]) -> Self {
-        let (points, width) = (features.transpose(), features.ncols());
-        let used = coefficients.iter().enumerate().filter(|&(_, &c)| c != 0.0);
-        let (points, coefficients) = used
-            .map(|(row, &c)| (points.as_slice()[row * width..][..width].to_vec(), c))
-            .unzip();
+        let used = Vec::from_iter((0..coefficients.len()).filter(|&row| coefficients[row] != 0.0));
+        let mut values = Vec::with_capacity(used.len() * features.ncols());
+        for &row in &used {
+            values.extend(features.as_slice()[row..].iter().step_by(features.nrows()));
+        }
+        let points = Points::new(features.ncols(), values);
+        let coefficients = used.iter().map(|&row| coefficients[row]).collect();
         Self::Rbf {
             gamma,
             bias,
@@ -72,7 +111,8 @@ impl Decision {
                     },
                 ) => {
                     *bias += b;
-                    points.extend(p);
+                    points.width = points.width.max(p.width);
+                    points.values.extend(p.values);
                     coefficients.extend(c);
                 }
                 _ => unreachable!("one learner has one kernel"),
@@ -92,7 +132,7 @@ impl Decision {
                 points,
                 coefficients,
             } => {
-                let values = points.iter().flatten().chain(coefficients);
+                let values = points.values.iter().chain(coefficients);
                 *gamma > 0.0 && values.chain([gamma, bias]).all(in_range)
             }
         }
@@ -106,7 +146,10 @@ impl Decision {
                 points,
                 coefficients,
                 ..
-            } => points.len() == coefficients.len() && points.iter().all(|p| p.len() == features),
+            } => {
+                points.iter().len() == coefficients.len()
+                    && points.iter().all(|p| p.len() == features)
+            }
         }
     }
 
@@ -120,7 +163,7 @@ impl Decision {
                 points,
                 coefficients,
             } => {
-                let sums = rbf::expansion(features, points, coefficients, *gamma);
+                let sums = rbf::expansion(features, &points.values, coefficients, *gamma);
                 sums.iter().map(|sum| sum + bias).collect()
             }
         }

@@ -22,20 +22,21 @@ pub(crate) fn matrix(a: &DMatrix<f64>, b: &DMatrix<f64>, gamma: f64) -> DMatrix<
 }
 
 /// For each row of `features`, the sum of its kernel with each point times that one's coefficient.
+/// The `points` lie end to end.
 pub(crate) fn expansion(
     features: &DMatrix<f64>,
-    points: &[Vec<f64>],
+    points: &[f64],
     coefficients: &[f64],
     gamma: f64,
 ) -> Vec<f64> {
     let (rows, squares) = (features.nrows(), squared_lengths(features));
     let (mut sums, mut kernel) = (vec![0.0; rows], DMatrix::zeros(rows, 0));
-    for (points, coefficients) in points.chunks(POINTS).zip(coefficients.chunks(POINTS)) {
-        if kernel.ncols() != points.len() {
-            kernel = DMatrix::zeros(rows, points.len());
+    let blocks = points.chunks(POINTS * features.ncols().max(1));
+    for (points, coefficients) in blocks.zip(coefficients.chunks(POINTS)) {
+        if kernel.ncols() != coefficients.len() {
+            kernel = DMatrix::zeros(rows, coefficients.len());
         }
-        let values = points.concat();
-        let points = DMatrixView::from_slice(&values, features.ncols(), points.len());
+        let points = DMatrixView::from_slice(points, features.ncols(), coefficients.len());
         fill(&mut kernel, features, &squares, points, gamma);
         for (column, &coefficient) in kernel.as_slice().chunks(rows.max(1)).zip(coefficients) {
             add_scaled(&mut sums, coefficient, column);
@@ -119,9 +120,8 @@ mod tests {
             });
             assert!((matrix(&a, &b, 0.7) - &expected).amax() < 1e-14);
 
-            let points = Vec::from_iter(b.row_iter().map(|row| row.iter().copied().collect()));
             let coefficients = b.column(1).add_scalar(-0.5);
-            let sums = expansion(&a, &points, coefficients.as_slice(), 0.7);
+            let sums = expansion(&a, b.transpose().as_slice(), coefficients.as_slice(), 0.7);
             assert!((expected * coefficients - nalgebra::DVector::from(sums)).amax() < 1e-13);
         }
     }

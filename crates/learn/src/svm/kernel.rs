@@ -1,13 +1,14 @@
-//! The RBF kernel of the training epochs, in single precision as in libsvm.
+//! The RBF kernel of the training epochs, and sums of its rows.
 
+use std::array::from_fn;
 use std::cell::Cell;
-use std::ops::{Deref, DerefMut};
 
 use nalgebra::DMatrix;
 use pulp::Simd;
 
-/// The widest vector. Arrays over the epochs are padded to a multiple of it.
-pub(super) const LANES: usize = 16;
+use super::aligned::{Aligned, LANES, vectors};
+use super::points::Points;
+
 /// So many rows are computed, or subtracted, in one pass.
 const ROWS: usize = 4;
 
@@ -19,48 +20,9 @@ thread_local! {
     static SPARE: Cell<Aligned> = Cell::default();
 }
 
-/// Values that start on a cache line, so that no vector load straddles two.
-#[derive(Default)]
-pub(super) struct Aligned {
-    values: Vec<f32>,
-    start: usize,
-}
-
-impl Aligned {
-    pub fn filled(value: f32, length: usize) -> Self {
-        let mut values = vec![value; length + LANES];
-        let start = values.as_ptr().align_offset(4 * LANES).min(LANES);
-        values.truncate(start + length);
-        Self { values, start }
-    }
-}
-
-impl Deref for Aligned {
-    type Target = [f32];
-
-    #[inline(always)]
-    fn deref(&self) -> &[f32] {
-        &self.values[self.start..]
-    }
-}
-
-impl DerefMut for Aligned {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f32] {
-        &mut self.values[self.start..]
-    }
-}
-
-#[inline(always)]
-pub(super) fn vectors<S: Simd>(values: &[f32]) -> std::slice::Iter<'_, S::f32s> {
-    S::as_simd_f32s(values).0.iter()
-}
-
 /// The kernel's rows, each computed when first needed.
 pub(super) struct Kernel {
-    /// Shaped `[blocks, components, LANES]`, centred, and scaled so that the kernel is `2^-distance²`.
-    points: Aligned,
-    components: usize,
+    points: Points,
     /// The first `filled` values are rows, and the rest is room for more.
     rows: Aligned,
     filled: usize,
@@ -70,25 +32,11 @@ pub(super) struct Kernel {
 
 impl Kernel {
     pub fn new(features: &DMatrix<f64>, gamma: f64) -> Self {
-        let (epochs, components) = features.shape();
+        let epochs = features.nrows();
         let width = epochs.next_multiple_of(LANES);
-        let scale = (gamma * std::f64::consts::LOG2_E).sqrt();
-        let mut points = Aligned::filled(0.0, width * components);
-        for (component, column) in features.as_slice().chunks_exact(epochs).enumerate() {
-            // Unlike the mean, the median of a few is not carried off by one artefact.
-            let mut few = [0, 1, 2, 3, 4].map(|fifth| column[fifth * epochs / 5]);
-            few.sort_unstable_by(f64::total_cmp);
-            for (block, values) in column.chunks(LANES).enumerate() {
-                let room = &mut points[(block * components + component) * LANES..];
-                for (point, value) in room.iter_mut().zip(values) {
-                    *point = ((value - few[2]) * scale) as f32;
-                }
-            }
-        }
         let spare = Some(SPARE.take()).filter(|spare| spare.len() >= epochs * width);
         Self {
-            points,
-            components,
+            points: Points::new(features, gamma),
             rows: spare.unwrap_or_else(|| Aligned::filled(0.0, epochs * width)),
             filled: 0,
             starts: vec![None; epochs],
@@ -131,6 +79,45 @@ impl Kernel {
         }
     }
 
+    /// Subtracts from `sums` every row times its factor, and keeps no row. Each value of the kernel
+    /// serves both of its epochs, so only half of them are computed.
+    #[inline(always)]
+    pub fn subtract_all_rows<S: Simd>(&self, simd: S, factors: &[f32], sums: &mut [f32]) {
+        let (mut room, zero) = (
+            Aligned::filled(0.0, ROWS * self.width()),
+            simd.splat_f32s(0.0),
+        );
+        for first in (0..self.starts.len()).step_by(ROWS) {
+            // The rows go as far as the end of their own block. The earlier blocks also take them
+            // as columns.
+            let (earlier, width) = (first / LANES * LANES, (first / LANES + 1) * LANES);
+            let room = &mut room[..ROWS * width];
+            self.points
+                .fill(simd, from_fn::<_, ROWS, _>(|at| first + at), room);
+            let mut rows = [(&[][..], zero, zero); ROWS];
+            for (at, (row, factor, _)) in rows.iter_mut().enumerate() {
+                *row = &S::as_simd_f32s(&room[at * width..][..earlier]).0[..earlier / S::F32_LANES];
+                *factor = simd.splat_f32s(factors[first + at]);
+            }
+            let earlier_sums = S::as_mut_simd_f32s(&mut sums[..earlier]).0.iter_mut();
+            for (at, (sum, &factor)) in earlier_sums.zip(vectors::<S>(factors)).enumerate() {
+                let mut part = zero;
+                for (row, own_factor, total) in &mut rows {
+                    part = simd.mul_add_e_f32s(*own_factor, row[at], part);
+                    *total = simd.mul_add_e_f32s(factor, row[at], *total);
+                }
+                *sum = simd.sub_f32s(*sum, part);
+            }
+            for (at, (_, _, mut total)) in rows.into_iter().enumerate() {
+                let own_block = vectors::<S>(&room[at * width + earlier..][..LANES]);
+                for (&value, &factor) in own_block.zip(vectors::<S>(&factors[earlier..])) {
+                    total = simd.mul_add_e_f32s(factor, value, total);
+                }
+                sums[first + at] -= simd.reduce_sum_f32s(total);
+            }
+        }
+    }
+
     /// Computes the rows of these epochs, unless they are there.
     #[inline(always)]
     pub fn prepare<S: Simd>(&mut self, simd: S, epochs: impl IntoIterator<Item = usize>) {
@@ -146,43 +133,20 @@ impl Kernel {
         for &epochs in fours {
             self.append_rows(simd, epochs);
         }
-        for &epoch in rest {
-            self.append_rows(simd, [epoch]);
+        match *rest {
+            [a] => self.append_rows(simd, [a]),
+            [a, b] => self.append_rows(simd, [a, b]),
+            [a, b, c] => self.append_rows(simd, [a, b, c]),
+            _ => {}
         }
     }
 
-    /// Distances come from differences. Dot products would be faster, but in single precision they
-    /// lose the distances between epochs that share a large artefact.
     #[inline(always)]
     fn append_rows<S: Simd, const N: usize>(&mut self, simd: S, epochs: [usize; N]) {
-        let (start, width, size) = (self.filled, self.width(), self.components * LANES);
-        self.filled += N * width;
-        let mut centres = vec![[0.0; N]; self.components];
-        for (at, epoch) in epochs.iter().enumerate() {
-            let values = self.points[epoch / LANES * size + epoch % LANES..].iter();
-            for (centre, &value) in centres.iter_mut().zip(values.step_by(LANES)) {
-                centre[at] = value;
-            }
-        }
-        let rows = &mut self.rows[start..self.filled];
-        for (block, points) in self.points.chunks_exact(size).enumerate() {
-            let mut sums = [[0.0; LANES]; N];
-            for (values, centres) in points.as_chunks::<LANES>().0.iter().zip(&centres) {
-                for (sums, &centre) in sums.iter_mut().zip(centres) {
-                    let sums = S::as_mut_simd_f32s(sums).0;
-                    for (sum, &value) in sums.iter_mut().zip(vectors::<S>(values)) {
-                        let gap = simd.sub_f32s(value, simd.splat_f32s(centre));
-                        *sum = simd.mul_add_e_f32s(gap, gap, *sum);
-                    }
-                }
-            }
-            for (at, sums) in sums.iter().enumerate() {
-                rows[at * width + block * LANES..][..LANES].copy_from_slice(sums);
-            }
-        }
-        for value in S::as_mut_simd_f32s(rows).0 {
-            *value = power_of_half(simd, *value);
-        }
+        let start = self.filled;
+        self.filled += N * self.width();
+        self.points
+            .fill(simd, epochs, &mut self.rows[start..self.filled]);
     }
 }
 
@@ -194,35 +158,30 @@ impl Drop for Kernel {
     }
 }
 
-/// `2^-x` for `x >= 0`: a Taylor series for the fraction, and the whole part goes into the exponent.
-#[inline(always)]
-fn power_of_half<S: Simd>(simd: S, x: S::f32s) -> S::f32s {
-    /// Adding this rounds to a whole number, and leaves that in the lowest bits.
-    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
-    const TAYLOR: [f32; 7] = {
-        let (mut terms, mut degree) = ([1.0; 7], 1);
-        while degree < terms.len() {
-            terms[degree] = terms[degree - 1] * -std::f32::consts::LN_2 / degree as f32;
-            degree += 1;
-        }
-        terms
-    };
-    // Far below any digit that counts, and above the subnormal numbers, which are slow.
-    let x = simd.min_f32s(x, simd.splat_f32s(60.0));
-
-    let rounded = simd.add_f32s(x, simd.splat_f32s(ROUNDER));
-    let fraction = simd.sub_f32s(x, simd.sub_f32s(rounded, simd.splat_f32s(ROUNDER)));
-    let mut sum = simd.splat_f32s(TAYLOR[6]);
-    for degree in (0..6).rev() {
-        sum = simd.mul_add_e_f32s(sum, fraction, simd.splat_f32s(TAYLOR[degree]));
-    }
-    let whole = simd.wrapping_dyn_shl_u32s(simd.transmute_u32s_f32s(rounded), simd.splat_u32s(23));
-    simd.transmute_f32s_u32s(simd.sub_u32s(simd.transmute_u32s_f32s(sum), whole))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn half_of_the_kernel_gives_the_sum_of_all_rows() {
+        for epochs in [1, 3, 16, 17, 70] {
+            let features = crate::svm::tests::data(epochs, 0).0;
+            let kernel = Kernel::new(&features, 0.7);
+            let mut factors = vec![0.0; kernel.width()];
+            (0..epochs).for_each(|i| factors[i] = (i % 7) as f32 - 2.5);
+            let mut sums = vec![0.0; kernel.width()];
+            kernel.subtract_all_rows(pulp::Scalar, &factors, &mut sums);
+            for (i, &found) in sums[..epochs].iter().enumerate() {
+                let distance = |j| (features.row(i) - features.row(j)).norm_squared();
+                let term = |j| f64::from(factors[j]) * (-0.7 * distance(j)).exp();
+                let expected = -(0..epochs).map(term).sum::<f64>();
+                assert!(
+                    (f64::from(found) - expected).abs() < 2e-5,
+                    "{i} of {epochs}"
+                );
+            }
+        }
+    }
 
     #[test]
     fn rows_are_the_rbf_kernel_despite_an_offset_and_an_artefact() {

@@ -1,7 +1,9 @@
 //! A class-weighted RBF SVM, with C and gamma chosen by cross-validation on balanced accuracy.
 
+mod aligned;
 mod kernel;
 mod pairs;
+mod points;
 mod search;
 mod solver;
 #[cfg(test)]
@@ -17,7 +19,7 @@ use oddball_pool::Label;
 
 use self::kernel::Kernel;
 use self::search::tune;
-use self::solver::{Solver, TOLERANCE};
+use self::solver::{Solver, TOLERANCE, is_soft};
 use crate::class_weight::target_weight;
 use crate::decision::Decision;
 use crate::error::{Error, Result};
@@ -67,6 +69,9 @@ fn train(features: &DMatrix<f64>, labels: &[Label], c: f64, gamma: f64) -> Decis
     let mut kernel = Kernel::new(features, gamma);
     let mut solver = Solver::new(labels, |_| true);
     solver.set_c(c);
+    if is_soft(c, gamma) {
+        solver.start_at_bounds_alone(&kernel);
+    }
     let bias = solver.solve(&mut kernel, TOLERANCE);
     Decision::rbf(gamma, bias, features, &solver.coefficients())
 }

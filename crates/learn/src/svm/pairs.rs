@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::kernel::{Aligned, LANES, vectors};
+use super::aligned::{Aligned, LANES, vectors};
 
 /// Two equal epochs give no curvature; libsvm puts a tiny one in its place.
 const LEAST_CURVATURE: f32 = 1e-12;

@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use oddball_pool::Label;
 
 use super::kernel::Kernel;
-use super::solver::{Solver, TOLERANCE};
+use super::solver::{Solver, TOLERANCE, is_soft};
 use crate::settings::SvmSettings;
 
 /// The tolerances that come before the final one.
@@ -55,8 +55,7 @@ pub(super) fn tune_in_stages(
         for (at, &c) in cs.iter().enumerate() {
             for fold in &mut folds {
                 fold.solver.set_c(c);
-                // A small C and a wide kernel leave most epochs inside the margin.
-                if at == 0 && c * gamma < 1.0 {
+                if at == 0 && is_soft(c, gamma) {
                     fold.solver.start_at_bounds();
                 }
             }

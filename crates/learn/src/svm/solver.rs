@@ -6,6 +6,7 @@
 use oddball_pool::Label;
 use pulp::{Simd, WithSimd};
 
+use super::aligned::Aligned;
 use super::kernel::Kernel;
 use super::pairs::{Coefficient, Dual};
 use super::working_set;
@@ -17,6 +18,15 @@ pub(super) const TOLERANCE: f64 = 1e-3;
 const LARGEST_UNDIVIDED: usize = 600;
 /// Rounding errors of about 1e-6 then stay well below the tolerance.
 const MOST_MAGNIFIED: f64 = 100.0;
+
+/// Up to this sum of C over the epochs, residuals that are summed in any order stay about as exact as
+/// the tolerance.
+const MOST_SUMMED: f64 = 1e4;
+
+/// A small C and a wide kernel leave most epochs inside the margin, and so at their bounds.
+pub(super) fn is_soft(c: f64, gamma: f64) -> bool {
+    c * gamma < 1.0
+}
 
 /// The `y` of a label.
 pub(super) fn sign(label: Label) -> f64 {
@@ -90,6 +100,15 @@ impl Solver {
         self.magnified = f64::INFINITY;
     }
 
+    /// The same for a kernel that serves this solver alone. Rows are then computed only for the
+    /// epochs that leave their bounds. Where that would be inexact, it does nothing.
+    pub fn start_at_bounds_alone(&mut self, kernel: &Kernel) {
+        if self.c * self.signs.len() as f64 <= MOST_SUMMED {
+            self.start_at_bounds();
+            pulp::Arch::new().dispatch(Summing(self, kernel));
+        }
+    }
+
     /// Steps until no pair violates the optimality conditions by `tolerance`, and returns the bias.
     pub fn solve(&mut self, kernel: &mut Kernel, tolerance: f64) -> f64 {
         pulp::Arch::new().dispatch(Solving(self, kernel, tolerance as f32))
@@ -120,6 +139,14 @@ impl Solver {
         }
     }
 
+    /// Sets the residuals to `y`, from which the caller subtracts the rows.
+    fn reset_residuals(&mut self) {
+        self.magnified = 1.0;
+        for (residual, &sign) in self.dual.residuals.iter_mut().zip(&self.signs) {
+            *residual = sign as f32;
+        }
+    }
+
     /// The coefficients that are not 0. The classes take turns, which keeps the partial sums of the
     /// residuals small, and so their rounding error.
     fn terms(&self) -> Vec<(usize, f32)> {
@@ -139,6 +166,23 @@ impl Solver {
     }
 }
 
+struct Summing<'a>(&'a mut Solver, &'a Kernel);
+
+impl WithSimd for Summing<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(solver, kernel) = self;
+        let mut factors = Aligned::filled(0.0, solver.dual.residuals.len());
+        for (factor, value) in factors.iter_mut().zip(solver.values()) {
+            *factor = value as f32;
+        }
+        solver.reset_residuals();
+        kernel.subtract_all_rows(simd, &factors, &mut solver.dual.residuals);
+    }
+}
+
 struct Solving<'a>(&'a mut Solver, &'a mut Kernel, f32);
 
 impl WithSimd for Solving<'_> {
@@ -149,13 +193,8 @@ impl WithSimd for Solving<'_> {
         let Self(solver, kernel, tolerance) = self;
 
         if solver.magnified > MOST_MAGNIFIED {
-            solver.magnified = 1.0;
-            let terms = solver.terms();
-            for (residual, &sign) in solver.dual.residuals.iter_mut().zip(&solver.signs) {
-                *residual = sign as f32;
-            }
-
-            kernel.subtract_rows(simd, &terms, &mut solver.dual.residuals);
+            solver.reset_residuals();
+            kernel.subtract_rows(simd, &solver.terms(), &mut solver.dual.residuals);
         }
         if solver.signs.len() > LARGEST_UNDIVIDED {
             working_set::optimise(simd, &mut solver.dual, kernel, tolerance);

@@ -70,6 +70,24 @@ fn working_sets_give_the_solution_of_linfa() {
 }
 
 #[test]
+fn a_start_at_the_bounds_gives_the_same_scores_even_with_the_classes_apart() {
+    let (features, mut labels) = data(2000, 0);
+    let mut order = Vec::from_iter(0..labels.len());
+    order.sort_by_key(|&row| labels[row] == Label::Target);
+    let features = features.select_rows(&order);
+    labels.sort_by_key(|&label| label == Label::Target);
+    for (c, gamma) in [(0.5, 0.5), (5.0, 0.0625), (500.0, 0.001)] {
+        let mut solver = Solver::new(&labels, |_| true);
+        solver.set_c(c);
+        let bias = solver.solve(&mut Kernel::new(&features, gamma), TOLERANCE);
+        let from_zero = Decision::rbf(gamma, bias, &features, &solver.coefficients());
+        let unseen = data(20, 3000).0;
+        let found = train(&features, &labels, c, gamma).scores(&unseen);
+        assert_close(&found, &from_zero.scores(&unseen));
+    }
+}
+
+#[test]
 fn the_search_picks_what_scikit_learn_picks() {
     // GridSearchCV on balanced accuracy with the same grid and folds, scikit-learn 1.9.1
     let (features, labels) = data(300, 0);

@@ -4,7 +4,8 @@
 
 use pulp::Simd;
 
-use super::kernel::{Aligned, Kernel, LANES, vectors};
+use super::aligned::{Aligned, LANES, vectors};
+use super::kernel::Kernel;
 use super::pairs::{Coefficient, Dual, reachable};
 
 /// Each lane offers one coefficient to rise and one to fall.
