@@ -19,7 +19,7 @@ pub(crate) enum Kind {
     /// The paper's algorithms: a decision function on principal components.
     Components {
         transform: Transform,
-        decision: Decision,
+        decision: Box<Decision>,
     },
     /// The `astl-plus` of the first release.
     Plus(Box<PlusV1>),
@@ -31,7 +31,7 @@ impl Model {
     pub(crate) fn on_components(task: &Task, decision: Decision) -> Result<Self> {
         Ok(Self(Kind::Components {
             transform: task.transform()?.clone(),
-            decision,
+            decision: Box::new(decision),
         }))
     }
 
