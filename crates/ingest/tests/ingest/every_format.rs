@@ -14,7 +14,8 @@ fn check(session: &Session, format: Format, step_uv: f64, files: &[(&str, &[u8])
         .iter()
         .map(|(name, bytes)| folder.write(name, bytes))
         .collect();
-    let recording = open(&paths[0]);
+    let mut recording = open(&paths[0]);
+    let hashes = recording.hash_files().unwrap();
     assert_eq!((recording.format, recording.rate_hz), (format, 128.0));
     assert!(recording.boundaries.is_empty() && recording.unplaced.is_empty());
     assert_eq!(recording.files.len(), paths.len());
@@ -24,6 +25,11 @@ fn check(session: &Session, format: Format, step_uv: f64, files: &[(&str, &[u8])
         .unwrap();
     for (found, expected) in read.iter().zip(&session.microvolts) {
         assert_close(found, expected, 0.52 * step_uv);
+    }
+    assert_eq!(hashes.len(), paths.len());
+    for (hash, path) in hashes.iter().zip(&recording.files) {
+        let whole = blake3::hash(&std::fs::read(path).unwrap());
+        assert_eq!(hash.finish().unwrap(), whole.to_string());
     }
     assert_eq!(recording.events.len(), session.events.len());
     for (event, &(sample, code)) in recording.events.iter().zip(&session.events) {
