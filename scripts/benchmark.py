@@ -23,7 +23,7 @@ from pathlib import Path
 SCRIPTS = Path(__file__).resolve().parent
 CPUS = sorted(os.sched_getaffinity(0))
 # Commands are repeated until they have run this often or this long.
-MOST_REPEATS, ENOUGH_S = 5, 60.0
+MOST_REPEATS, ENOUGH_S = 15, 120.0
 BATCH = 5
 
 Argument = str | int | Path
